@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import ClassVar
 
 from commissioning.job.approved import Job
@@ -11,10 +11,11 @@ from commissioning.shots import Shot
 from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import Limits, Reading
 from drivers.roles import Rig
+from procedures.bars import Bar
 from procedures.bench import Bench
 from procedures.forecast import Forecast
 from procedures.methods.by_hand import Entry, Task, entered, instructions
-from procedures.withstand import overstress
+from procedures.withstand import excess
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +64,8 @@ class Check(ABC):
         return Task(inject=inject, write=self.quantity.replace("_", " "), unit=self.unit, read=read)
 
     def unless_overstressing(self, job: Job) -> "Check | Gap":
-        reason = next(filter(None, (overstress(job, shot) for shot in self.shots())), None)
-        return Gap(self.element, self.point, f"it {reason}") if reason else self
+        found = next(filter(None, (excess(job, shot) for shot in self.shots())), None)
+        return Gap(self.element, self.point, f"it {found.reason}", bar=found.bar) if found else self
 
     def refusal(self, rig: Rig) -> str | None:
         """Why these instruments cannot make the check."""
@@ -82,6 +83,11 @@ class Gap:
     reason: str
     hidden: Check | None = None
     """The check that would have been made, if the point exists but something masks it."""
+    _: KW_ONLY
+    bar: Bar | None = None
+    """Set only if the terminals themselves are the cause. Coverage excuses a defect for no other gap."""
+    rival: str = ""
+    """The faster element, if that is the bar."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 
 
@@ -11,8 +12,13 @@ def unless_masked(job: Job, check: Check, rival: Response | None) -> Check | Gap
     """The check, unless it would overstress the relay or this rival would answer first."""
     bearable = check.unless_overstressing(job)
     if rival and isinstance(bearable, Check):
-        return Gap(check.element, check.point, f"hidden by {rival.element}, which trips first", check)
+        return hidden_by(rival, check)
     return bearable
+
+
+def hidden_by(rival: Response, check: Check, how: str = "which trips first") -> Gap:
+    reason = f"hidden by {rival.element}, {how}"
+    return Gap(check.element, check.point, reason, check, bar=Bar.FASTER_ELEMENT, rival=rival.element)
 
 
 def first_check(options: Iterable[Check | Gap]) -> Check | Gap:

@@ -1,9 +1,11 @@
 """What the relay's inputs can bear."""
 
 import math
+from typing import NamedTuple
 
 from commissioning.job.approved import Job
 from commissioning.shots import Shot
+from procedures.bars import Bar
 
 _HEAT_IN2_S = 9000
 """30 times rated current for 10 s, the lower of the short-time ratings that makers commonly state."""
@@ -16,19 +18,31 @@ _USUAL_INPUT_V = 100
 _LONGEST_SHOT_S = 900
 
 
+class Excess(NamedTuple):
+    reason: str
+    bar: Bar | None = None
+    """``None`` if a shorter shot might do."""
+
+
 def overstress(job: Job, shot: Shot) -> str | None:
     """Why the relay must not be given this shot, supposing that it never trips."""
+    found = excess(job, shot)
+    return found.reason if found else None
+
+
+def excess(job: Job, shot: Shot) -> Excess | None:
     limit_a, rating = job.spec.injection.max_current_a, job.rating
     if shot.peak_a > limit_a:
-        return f"needs {shot.peak_a:.4g} A, more than injection.max_current_a = {limit_a:g}"
+        return Excess(f"needs {shot.peak_a:.4g} A, more than injection.max_current_a = {limit_a:g}", Bar.MOST_CURRENT)
     if shot.heat_a2s > (1 - _COLD) * _withstand_a2s(job):
-        return (
+        return Excess(
             f"would overheat a {rating.current_a:g} A input with {shot.peak_a:.4g} A for up to {shot.duration_s:.3g} s"
         )
     if (volts := _at_voltage_inputs(shot)) > _VOLTAGE_MULTIPLE * (rating.voltage_v or _USUAL_INPUT_V):
-        return f"needs {volts:.4g} V, more than {_VOLTAGE_MULTIPLE:g} times the relay's rated voltage"
+        reason = f"needs {volts:.4g} V, more than {_VOLTAGE_MULTIPLE:g} times the relay's rated voltage"
+        return Excess(reason, Bar.MOST_VOLTAGE)
     if shot.duration_s > _LONGEST_SHOT_S:
-        return f"needs a shot of {shot.duration_s:.4g} s; the longest allowed is {_LONGEST_SHOT_S} s"
+        return Excess(f"needs a shot of {shot.duration_s:.4g} s; the longest allowed is {_LONGEST_SHOT_S} s")
     return None
 
 

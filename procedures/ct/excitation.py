@@ -13,6 +13,7 @@ from commissioning.ct.requirements import NO_BURDEN, ExpectedCt, class_emf_v, ha
 from commissioning.ct.settings import Winding
 from commissioning.job.approved import Job
 from commissioning.verdicts import Limits, Reading
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.ct.check import CtCheck, Needs, unless_doubted, where, windings
 from procedures.ct.durations import curve_s, resistance_s
@@ -68,7 +69,7 @@ def comparison(job: Job, cores: Names | None = None, phases: Names | None = None
             yield from _against_factory(ct, winding)
         elif len(ct.settings.phases) == 1:
             reason = "it has no sister phase and no factory_curve to be compared with"
-            yield Gap(winding.core.name, {"what": "shorted turns"}, reason)
+            yield Gap(winding.core.name, {"what": "shorted turns"}, reason, bar=Bar.NO_REFERENCE)
 
 
 @procedure("ct.adequacy", needs="ct", by_default=True)

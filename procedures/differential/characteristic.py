@@ -14,6 +14,7 @@ from commissioning.differential.settings import Bias, End
 from commissioning.faults import Fault
 from commissioning.job.approved import Job
 from commissioning.record import Point
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.differential.feed import Search
 from procedures.differential.scheme import Scheme
@@ -54,7 +55,8 @@ def _on_curve(scheme: Scheme, other: End, fault: Fault, bias_pu: float) -> Made:
         if not (search := BiasPoint(expected, legs, bias_pu).search()):
             return Gap(scheme.name, point, "no through current reaches the curve at this bias"), None
         if expected.high_set and search.limits.ceiling >= expected.high_set.floor:
-            return Gap(scheme.name, point, "hidden by the high set, which is below the curve at this bias"), None
+            reason = "hidden by the high set, which is below the curve at this bias"
+            return Gap(scheme.name, point, reason, bar=Bar.FASTER_ELEMENT), None
         return feed.threshold(point, search, expected.time), search
     return scheme.too_few_outputs(point), None
 

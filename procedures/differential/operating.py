@@ -10,6 +10,7 @@ from commissioning.job.approved import Job
 from commissioning.job.function import Response
 from commissioning.record import Point
 from commissioning.verdicts import Limits
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.choosing import first_check
 from procedures.differential.feed import Feed, Harmonics, Search
@@ -60,7 +61,7 @@ def high_set(job: Job, faults: Faults | None = None) -> Iterator[Check | Gap]:
     outrun = not masking(time, biased)
     if not outrun and not expected.blocking:
         reason = "hidden by the biased element, which has neither a delay nor harmonic blocking"
-        yield Gap(scheme.name, {"setting": "high set"}, reason)
+        yield Gap(scheme.name, {"setting": "high set"}, reason, bar=Bar.FASTER_ELEMENT)
         return
 
     def holding_off(currents: Currents) -> Harmonics:

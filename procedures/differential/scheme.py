@@ -13,6 +13,7 @@ from commissioning.job.approved import Job
 from commissioning.record import Point
 from commissioning.restricted_earth_fault.expected import ExpectedLowImpedance, ExpectedRestrictedEarthFault
 from commissioning.shots import TRIP, Shot
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.choosing import first_check
 from procedures.differential.feed import Feed
@@ -64,7 +65,9 @@ class Scheme:
         return build(feed) if (feed := self.feed(pattern)) else self.too_few_outputs(point)
 
     def too_few_outputs(self, point: Point) -> Gap:
-        return Gap(self.name, point, f"it needs more currents than the {self._method} method has")
+        return Gap(
+            self.name, point, f"it needs more currents than the {self._method} method has", bar=Bar.TOO_FEW_CURRENTS
+        )
 
     def with_neutrals(self, currents: Currents) -> Currents:
         """With any residual returned through the neutral input of an earth-fault zone that would trip for it."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Annotated, TypeVar
 
@@ -16,6 +17,7 @@ from commissioning.points import amount
 from commissioning.record import Point
 from commissioning.verdicts import Limits
 from procedures.check import Check, Gap
+from procedures.choosing import hidden_by
 from procedures.generator.kinds import PROBES
 from procedures.generator.memory import remembering
 from procedures.generator.probes import Edge, Probes
@@ -198,7 +200,7 @@ def _time(scene: Scene, point: Point, injection: Injection) -> Check | Gap:
 def _reset_time(scene: Scene, point: Point, injection: Injection) -> CoolingTime | Gap:
     stage = scene.stage
     if isinstance(from_cold := _time(scene, point, injection), Gap):
-        return Gap(stage.name, point, from_cold.reason)
+        return replace(from_cold, hidden=None)
     assert isinstance(from_cold, TripTime)
     cold = from_cold.limits
     heat_s = _HEATED * cold.floor
@@ -271,9 +273,8 @@ def _set_time(scene: Scene) -> Callable[[Injection], float]:
 def _unless_hidden(job: Job, check: Check, rival: Response | None) -> Check | Gap:
     if rival is None:
         return check.unless_overstressing(job)
-    bearable = isinstance(check.unless_overstressing(job), Check)
-    reason = f"hidden by {rival.element}, on the same contact; give one of them a contact of its own"
-    return Gap(check.element, check.point, reason, check if bearable else None)
+    gap = hidden_by(rival, check, "on the same contact; give one of them a contact of its own")
+    return gap if isinstance(check.unless_overstressing(job), Check) else replace(gap, hidden=None)
 
 
 def _first_check(options: Iterable[Made | Gap]) -> Made | Gap:

@@ -6,6 +6,7 @@ from functools import partial
 from commissioning.differential.curve import Currents, added, scaled
 from commissioning.job.approved import Job
 from commissioning.line_differential.settings import PHASES, PhaseComparison
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.differential.feed import Search
 from procedures.line_differential.terminal import Phases, Terminal, each_phase, line_of
@@ -40,7 +41,9 @@ def low_starter(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]
     assert isinstance(element, PhaseComparison)
     if settings.test_method == "loopback":
         reason = "in a plain loopback, any current that can trip is already being sent and received"
-        yield Gap(element.name, {"setting": "low starter, and blocking or permissive scheme"}, reason)
+        yield Gap(
+            element.name, {"setting": "low starter, and blocking or permissive scheme"}, reason, bar=Bar.PLAIN_LOOPBACK
+        )
         return
     yield from (_low_starter(terminal, element) for terminal in each_phase(job, phases))
     if settings.test_method == "back-to-back":

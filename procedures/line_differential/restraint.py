@@ -10,6 +10,7 @@ from commissioning.job.approved import Job
 from commissioning.line_differential.expected import BiasedLine, departure_deg, edge_limits, radius_limits
 from commissioning.line_differential.settings import PHASES, AlphaPlane, LineBias, PercentageBias, PhaseComparison
 from commissioning.phasors import polar
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.differential.feed import Search
 from procedures.differential.slopes import BiasPoint, beyond_the_points, telling_biases_pu
@@ -35,7 +36,7 @@ def stability(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]:
     trip if the remote current were missing or reversed."""
     settings = line_of(job).settings
     if settings.test_method == "loopback":
-        yield Gap(settings.element.name, {"case": "through current"}, _ECHO)
+        yield Gap(settings.element.name, {"case": "through current"}, _ECHO, bar=Bar.PLAIN_LOOPBACK)
         return
     through_pu = round(max(_THROUGH_PU, _CLEAR * line_of(job).pickup_pu), 2)
     for terminal in each_phase(job, phases):
@@ -51,7 +52,7 @@ def restraint(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]:
     line = line_of(job)
     element = line.settings.element
     if line.settings.test_method == "loopback":
-        yield Gap(element.name, {"setting": _REGIONS[type(element)]}, _ECHO)
+        yield Gap(element.name, {"setting": _REGIONS[type(element)]}, _ECHO, bar=Bar.PLAIN_LOOPBACK)
         return
     # Balanced currents keep a relay's sequence elements out of it.
     balanced = line.settings.test_method == "back-to-back" and line.mixing_factor is None

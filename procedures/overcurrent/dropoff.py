@@ -9,6 +9,7 @@ from commissioning.record import Point
 from commissioning.shots import Shot
 from commissioning.uncertainty import Accuracy, expanded
 from commissioning.verdicts import Limits, Reading
+from procedures.bars import Bar
 from procedures.bench import Bench
 from procedures.check import Check, Gap
 from procedures.choosing import first_check
@@ -100,7 +101,8 @@ def _check(feed: Feed, limits: Limits) -> Check | Gap:
     stage, tolerances, point = feed.stage, feed.job.tolerances, Point(fault=feed.fault)
     time, started_s = tolerances.trip_time(stage.delay_s), tolerances.trip_time(0).ceiling + GRACE_S / 2
     if not stage.start_contact and (stage.curve != "definite" or time.floor < started_s + tolerances.operate_ms / 1e3):
-        return Gap(stage.name, point, "the trip contact cannot show when this stage lets go; wire its start contact")
+        reason = "the trip contact cannot show when this stage lets go; wire its start contact"
+        return Gap(stage.name, point, reason, bar=Bar.NO_START_CONTACT)
     pickup = pickup_check(feed, "search", _RESOLUTION_PERCENT)
     if isinstance(pickup, Gap):
         return replace(pickup, hidden=None)

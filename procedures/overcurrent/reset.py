@@ -10,6 +10,7 @@ from commissioning.record import Point
 from commissioning.shots import Shot
 from commissioning.uncertainty import Accuracy, expanded
 from commissioning.verdicts import Limits, Reading
+from procedures.bars import Bar
 from procedures.bench import Bench
 from procedures.check import Check, Gap
 from procedures.choosing import first_check
@@ -62,11 +63,11 @@ def _holds(feed: Feed, own: Reset, multiple: float) -> Check | Gap:
     whole = time_check(feed, multiple)
     point = Point(multiple=multiple, fault=feed.fault, gap_s=gap_s)
     if isinstance(whole, Gap):
-        return Gap(whole.element, point, whole.reason)
+        return replace(whole, point=point, hidden=None)
     time, current_a = whole.limits, multiple * feed.stage.pickup_a
     feed, pulse_s, operate_s = feed.quietest(current_a), _too_short_s(time), feed.job.tolerances.operate_ms / 1e3
     if pulse_s <= operate_s:
-        return Gap(whole.element, point, _TOO_FAST)
+        return Gap(whole.element, point, _TOO_FAST, bar=Bar.TOO_FAST)
     check = TripTime(
         element=whole.element,
         point=point,
@@ -85,7 +86,7 @@ def _check(feed: Feed, own: Reset, multiple: float, between: float) -> Check | G
     feed, limits = feed.quietest(current_a), feed.expected.reset_limits(stage, own, between)
     pulse_s, operate_s = _too_short_s(time), job.tolerances.operate_ms / 1e3
     if 2 * pulse_s < time.ceiling + operate_s or (own.exponent and time.expected < _SHORTEST_RUN_DOWN_S):
-        return Gap(stage.name, point, _TOO_FAST)
+        return Gap(stage.name, point, _TOO_FAST, bar=Bar.TOO_FAST)
 
     def twice(gap_s: float, second_s: float = pulse_s) -> Shot:
         gap = ("gap", between * stage.pickup_a, gap_s)

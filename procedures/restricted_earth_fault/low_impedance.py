@@ -13,6 +13,7 @@ from commissioning.record import Point
 from commissioning.restricted_earth_fault.expected import ExpectedLowImpedance, ExpectedRestrictedEarthFault
 from commissioning.restricted_earth_fault.settings import EarthBias
 from commissioning.shots import Shot
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.choosing import first_check
 from procedures.differential.feed import Feed, Search, bearable_level
@@ -116,7 +117,9 @@ class LowImpedanceTests:
         return Feed(self.job, function, zone.name, zone.contact, leads) if leads else None
 
     def _too_few_outputs(self, point: Point) -> Gap:
-        return Gap(self._name, point, "it needs more currents than the single-source method has")
+        return Gap(
+            self._name, point, "it needs more currents than the single-source method has", bar=Bar.TOO_FEW_CURRENTS
+        )
 
     def _pickup_pu(self, leg: Currents) -> float:
         unbiased_pu = self.expected.zone.pickup_pu

@@ -15,9 +15,10 @@ from commissioning.shots import TRIP, Phasors, Shot
 from commissioning.thermal.expected import COLD, WARM, ExpectedThermal, heating_time_s, level_after
 from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import Limits, Reading
+from procedures.bars import Bar
 from procedures.bench import Bench
 from procedures.check import Check, Gap
-from procedures.choosing import first_check
+from procedures.choosing import first_check, hidden_by
 from procedures.methods.by_hand import Task, figure, instructions
 from procedures.methods.cooling import CoolingTime, finest
 from procedures.methods.timed import TripTime
@@ -83,7 +84,7 @@ def alarm(job: Job) -> Iterator[Check | Gap]:
     if settings.alarm_contact:
         yield first_check(_check(job, multiple, {"contact": "alarm"}, alarms=True) for multiple in _ANY)
     else:
-        yield Gap(settings.name, {}, "its alarm contact is not wired")
+        yield Gap(settings.name, {}, "its alarm contact is not wired", bar=Bar.NOT_WIRED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,7 +196,5 @@ def _check(
     )
     bearable, loaded_s = check.unless_overstressing(job), limits.ceiling + sum(s for amps, s in history if amps)
     if contact == TRIP and isinstance(bearable, Check) and (rival := masking(Limits(0, 0, loaded_s), rivals[lag_deg])):
-        return Gap(
-            settings.name, point, f"hidden by {rival.element}, which trips first; give it its own contact", check
-        )
+        return hidden_by(rival, check, "which trips first; give it its own contact")
     return bearable

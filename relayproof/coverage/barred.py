@@ -18,6 +18,7 @@ from commissioning.points import describe
 from commissioning.settings import Settings
 from commissioning.thermal.settings import ThermalSettings
 from procedures import unapproved
+from procedures.bars import Bar
 from procedures.catalogue import catalogue
 from procedures.check import Check, Gap
 from procedures.plan import Plan
@@ -27,20 +28,18 @@ from relayproof.simulation import Simulator
 from simulated_hardware.defects import DEFECTS
 from simulated_hardware.defects.changes import Installation
 
-_BARS = {
-    "contact of its own": "",
-    "its own contact": "",
-    "hidden by": "it would show with the faster element on another contact, or out of service",
-    "cannot show when this stage lets go": "",
-    "too fast for its timer to be stopped": "only a comparison of the relay's settings would show it",
-    "in a plain loopback": "a transposed loopback or a second relay would show it",
-    "needs more currents than": "a test set with more current outputs would show it",
-    "injection.max_current_a": "it would show with more current, if the test set and the relay can bear that",
-    "times the relay's rated voltage": "only a comparison of the relay's settings would show it",
-    "no sister phase": "give the core's factory_curve",
-    "is not wired": "wire it",
+_ONLY_COMPARED = "Only a comparison of the relay's settings would show it"
+_REVEALED = {
+    Bar.FASTER_ELEMENT: "It would show with the faster element on another contact, or out of service",
+    Bar.NO_START_CONTACT: "It would show on that contact",
+    Bar.TOO_FAST: _ONLY_COMPARED,
+    Bar.PLAIN_LOOPBACK: "A transposed loopback or a second relay would show it",
+    Bar.TOO_FEW_CURRENTS: "A test set with more current outputs would show it",
+    Bar.MOST_CURRENT: "It would show with more current, if the test set and the relay can bear that",
+    Bar.MOST_VOLTAGE: _ONLY_COMPARED,
+    Bar.NO_REFERENCE: "Give the core's factory_curve",
+    Bar.NOT_WIRED: "Wire it",
 }
-"""Words of the gaps that come from the terminals, and what would reveal the defect, unless the gap says."""
 _TOO_SMALL = "it moves no setting by twice its tolerance, so a relay that is set right could read the same"
 _COMPARE = "; or compare the relay's settings (relayproof compare)"
 
@@ -69,13 +68,11 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
             return None
         gap = gaps_found[0]
         why = f"{proof.procedure} cannot be made on {element} at {describe(gap.point)}: {gap.reason}"
-        if len(gaps_found) < len(items) or not all(_is_a_bar(job, proof, gap) for gap in gaps_found):
-            is_bare = "hidden" in gap.reason and "contact" not in gap.reason
-            return seed.missed(f"{why}; give it a contact of its own" if is_bare else f"{why}{_COMPARE}")
+        if gap.bar is None or len(gaps_found) < len(items) or not all(_is_a_bar(job, proof, g) for g in gaps_found):
+            return seed.missed(f"{why}. {_REVEALED[gap.bar]}" if gap.bar else f"{why}{_COMPARE}")
         if _shows_when_wrong(job, wrong, element, proof):
             return seed.missed(f"{why}. The wrong value would show: add a shot just short of the approved one")
-        advice = next(advice for words, advice in _BARS.items() if words in gap.reason)
-        reasons.append("; ".join(filter(None, (why, advice))))
+        reasons.append(f"{why}. {_REVEALED[gap.bar]}")
     return seed.unseen(reasons[0])
 
 
@@ -144,21 +141,21 @@ def _is_a_bar(job: Job, proof: Proof, gap: Gap) -> bool:
     """An engineer might get round a rate-of-change stage by starting off frequency, round V/Hz by raising it, or
     round a differential element by one current through two windings in series."""
     differential = job.settings.of(DifferentialSettings)
-    if differential and f"hidden by {differential.name}," in gap.reason:
+    if differential and gap.rival == differential.name:
         return False
     thermal = job.settings.of(ThermalSettings)
-    if thermal and f"hidden by {thermal.name}," in gap.reason:
+    if thermal and gap.rival == thermal.name:
         return False  # The plan takes the replica to be warm. From cold it is slower.
-    if proof.procedure == "overcurrent.reset" and "hidden by" in gap.reason and _is_timed(job, gap.element):
+    if proof.procedure == "overcurrent.reset" and gap.rival and _is_timed(job, gap.element):
         return False  # The stage can be timed, so shorter pulses might get in before the other element.
     frequency, generator = job.settings.of(FrequencySettings), job.settings.of(GeneratorSettings)
     ramps = frequency and any(stage.kind == "rate" for stage in frequency.stages)
     fluxes = [stage.name for stage in (generator.stages if generator else ()) if stage.measures == "volts-per-hertz"]
     if proof.procedure.startswith("frequency") and ramps:
         return False
-    if proof.procedure.startswith("voltage") and any(f"hidden by {name}," in gap.reason for name in fluxes):
+    if proof.procedure.startswith("voltage") and gap.rival in fluxes:
         return False
-    return any(words in gap.reason for words in _BARS)
+    return gap.bar is not None
 
 
 def _is_timed(job: Job, stage: str) -> bool:
