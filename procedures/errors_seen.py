@@ -15,7 +15,7 @@ class Subject(NamedTuple):
 
 class Guess(NamedTuple):
     error: float
-    """As a share of the expected value."""
+    """As a share of the expected value. Infinite if the like threshold lay beyond the whole span searched."""
     close: bool
     """It was found on the same circuit, so it is likely to be right within a step."""
 

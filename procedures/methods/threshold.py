@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from commissioning.faults import FAULTS, Injection
 from commissioning.job.approved import Job
@@ -26,6 +26,7 @@ _TYPICAL_SHOTS: dict[Method, int] = {"search": 3, "check": 2}
 _PREDICTIONS_TO_A_MISS = 4
 """A search that starts from an error already seen takes two shots, and about one in this many takes three."""
 _NAMING_THE_CIRCUIT = ("fault", "phase", "winding")
+_SHOTS_KEPT = 32
 _RAMP_BEYOND = 1.0
 """A ramp begins and ends this many widths of the tolerance band outside it."""
 _SHARES_OF_THE_WAY = (*(tenths / 10 for tenths in range(10, 0, -1)), 0.05, 0.02, 0.01, 0.005)
@@ -153,10 +154,10 @@ class Threshold(Check):
         outcomes: dict[float, Outcome] = {}
 
         def lies_above(value: float) -> bool:
-            outcomes[value] = bench.inject(self.shot_at(value))
+            outcomes[value] = bench.inject(self._kept_shot_at(value))
             return outcomes[value].operated != self.operates_above
 
-        errors = self.source_errors(bench.accuracy)
+        errors = self._kept_errors(bench.accuracy)
         if method == "search":
             below, above = self._search(bench, lies_above)
         else:
@@ -168,6 +169,8 @@ class Threshold(Check):
             below, above = (below, None) if self.operates_above else (None, above)
             note = f"the contact closed in {time_s * 1e3:.0f} ms, too soon to be this element"
         elif below is None or above is None:
+            if method == "search" and self._subject:
+                bench.errors_seen.note(self._subject, math.inf if above is None else -math.inf, within_limits=False)
             note = "never operated" if operating is None else "always operated"
             note = f"no boundary found: {note} from {min(outcomes):.4g} to {max(outcomes):.4g} {symbol(self.unit)}"
         elif method == "search":
@@ -197,19 +200,28 @@ class Threshold(Check):
         return self.foreseen() if self.foreseen else self.limits.expected
 
     def _search(self, bench: Bench, lies_above: Callable[[float], bool]) -> tuple[float | None, float | None]:
-        lowest, highest = (self._playable(bench.refusal, end, self._shot_at_end) for end in self.span)
+        lowest, highest = (self._playable(bench.refusal, end, self._kept_shot_at) for end in self.span)
         guess = bench.errors_seen.likely(self._subject) if self._subject else Guess(0, close=False)
-        start = min(max(self._set_value * (1 + guess.error), lowest), highest)
+        absent = math.isinf(guess.error)
+        start = min(max(self._set_value * (1 + (0 if absent else guess.error)), lowest), highest)
         first, last = math.ceil((lowest - start) / self.step), math.floor((highest - start) / self.step)
-        strides = FROM_PREDICTION if guess.close else FROM_SETTING
+        strides: tuple[int, ...] = FROM_PREDICTION if guess.close else FROM_SETTING
+        if absent:
+            # Straight to the end of the span, but by way of the limit, so that no failure rests on the end alone.
+            limit, end = (self.limits.ceiling, last) if guess.error > 0 else (self.limits.floor, -first)
+            strides = (math.ceil(min(abs(limit - start) / self.step + 1, end)), end) if end else strides
         steps = bracket(lambda index: lies_above(start + index * self.step), first, last, strides)
         below, above = (None if index is None else start + index * self.step for index in steps)
         return below, above
 
     @cached_property
-    def _shot_at_end(self) -> Callable[[float], Shot]:
-        """Kept, since coverage searches the same span on hundreds of relays."""
-        return cache(self.shot_at)
+    def _kept_shot_at(self) -> Callable[[float], Shot]:
+        """Coverage makes the same search on hundreds of relays, and most of them take the same shots."""
+        return lru_cache(_SHOTS_KEPT)(self.shot_at)
+
+    @cached_property
+    def _kept_errors(self) -> Callable[[Accuracy], Sequence[float]]:
+        return cache(self.source_errors)
 
     def _check(
         self, bench: Bench, lies_above: Callable[[float], bool], uncertainty: float

@@ -2,8 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import relayproof
 from procedures.errors_seen import ErrorsSeen, Guess, Subject
 from procedures.methods.search import FROM_PREDICTION, FROM_SETTING, bracket
+from tests.jobs import SHORT, job, table, zone
 
 STRIDES = (FROM_SETTING, FROM_PREDICTION)
 
@@ -76,3 +78,17 @@ def test_an_element_that_is_wrong_on_the_earth_loops_only_misleads_once():
         seen.note(Subject("AG", "Z1", place), 0.2, within_limits=False)
     seen.note(Subject("BC", "Z1", "80"), 0.01, within_limits=True)
     assert seen.likely(Subject("BC", "Z1", "50")) == Guess(0.01, close=True)
+
+
+def test_a_dead_zone_is_searched_once_and_then_fails_in_three_shots():
+    made = job(SHORT, zone(reach_ohm=10), table("[[tests]]", procedure="distance.reach", angles_deg=[80]))
+    first, *later = relayproof.rehearse(made, relayproof.Simulator(defects=["zone-disabled"])).measurements
+    assert first.shots > 10
+    assert {(m.verdict, m.shots) for m in later} == {("fail", 3)}
+    assert [m.at_most for m in later] == pytest.approx([1] * 6, abs=0.05)
+
+
+def test_a_sound_loop_is_still_measured_after_a_dead_one():
+    made = job(SHORT, zone(reach_ohm=10), table("[[tests]]", procedure="distance.reach", faults=["AG", "BG"]))
+    record = relayproof.rehearse(made, relayproof.Simulator(defects=["open-phase:A"]))
+    assert {(m.point["fault"], m.verdict) for m in record.measurements} == {("AG", "fail"), ("BG", "pass")}
