@@ -1,7 +1,7 @@
 """Shots as the journal and the record keep them."""
 
-from functools import lru_cache
 from typing import Self
+from weakref import WeakKeyDictionary
 
 from pydantic import JsonValue
 
@@ -43,7 +43,6 @@ class LoggedState(Entry):
     """The contact that ends it, and the delay in seconds."""
 
     @classmethod
-    @lru_cache(maxsize=16)  # Most shots begin with the same pre-fault.
     def of(cls, state: State) -> Self:
         path, last = state.path, len(state.sweep)
         steps = min(last, _MOST_SWEEP_POINTS) or 1
@@ -60,6 +59,14 @@ class LoggedState(Entry):
             signals=sorted(state.signals),
             until=(state.until.contact, tidy(state.until.delay_s)) if state.until else None,
         )
+
+
+_LOGGED: WeakKeyDictionary[State, LoggedState] = WeakKeyDictionary()
+"""Most shots begin with the same pre-fault, and coverage plays the same faults on hundreds of relays."""
+
+
+def _logged(state: State) -> LoggedState:
+    return _LOGGED.get(state) or _LOGGED.setdefault(state, LoggedState.of(state))
 
 
 class LoggedShot(Entry):
@@ -98,7 +105,7 @@ class LoggedShot(Entry):
     def of(cls, measurement: int, shot: Shot, outcome: Outcome, cooling_s: float = 0.0) -> Self:
         return cls(
             measurement=measurement,
-            states=[LoggedState.of(state) for state in shot.states],
+            states=[_logged(state) for state in shot.states],
             timed_from=shot.timed_from % len(shot.states),
             contact=shot.contact,
             opens=shot.opens,

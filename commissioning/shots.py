@@ -164,6 +164,17 @@ class Shot:
         return self.states[self.timed_from]
 
     @cached_property
+    def outputs_needed(self) -> tuple[int, int]:
+        """Of voltage and of current. A lead beyond the usual three needs an output even if it stays dead."""
+
+        def needed(kind: str) -> int:
+            live = (n for state in self.states for n, size in enumerate(state.largest(kind), 1) if size)
+            leads = len(getattr(self.connections, kind))
+            return leads if leads > 3 else max(live, default=0)
+
+        return needed("volts"), needed("amps")
+
+    @cached_property
     def peak_a(self) -> float:
         """The RMS of a sine wave with the shot's highest peak, any DC offset included."""
         sizes = [max(state.largest("amps"), default=0) for state in self.states]

@@ -15,7 +15,6 @@ Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 Time = TypeVar("Time", float, Reals)
-Sample = TypeVar("Sample", np.float64, np.complex128)
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def synthesise(shot: Shot, sample_hz: float, inception_rad: float, gains: Comple
             wave = _sine(_glide(peaks, time_s / state.duration_s) if state.sweep else peaks, angle)
         for order, added in state.harmonics:
             wave += _sine(peaks_of([added]), order * angle)
-        stretch[:] = repeated(wave, stretch.shape[1])
+        _fill(stretch, wave)
         entered, phase, start_s = phase, phase + _turned(state, state.duration_s), start_s + state.duration_s
         if has_offset:
             offset = np.zeros(currents)
@@ -86,11 +85,12 @@ def energised(shot: Shot, sample_hz: float) -> dict[str, Flags]:
     return outputs
 
 
-def repeated(rows: NDArray[Sample], count: int) -> NDArray[Sample]:
-    """Each row over and over, to this length."""
-    if count <= rows.shape[1]:
-        return rows[:, :count]
-    return rows[:, None, :].repeat(count // rows.shape[1] + 1, axis=1).reshape(len(rows), -1)[:, :count]
+def _fill(stretch: Reals, wave: Reals) -> None:
+    """With each row of the wave, over and over."""
+    times, rest = divmod(stretch.shape[1], wave.shape[1] or 1)
+    whole = times * wave.shape[1]
+    stretch[:, :whole].reshape(len(wave), times, wave.shape[1])[:] = wave[:, None, :]
+    stretch[:, whole:] = wave[:, :rest]
 
 
 def _period(state: State, sample_hz: float) -> int | None:

@@ -47,14 +47,7 @@ class Capabilities:
 
     def refusal(self, shot: Shot) -> str | None:
         """Why this set cannot play the shot as it stands. Nothing is ever clamped to fit."""
-        voltages, currents = (
-            max((n for state in shot.states for n, size in enumerate(state.largest(kind), 1) if size), default=0)
-            for kind in ("volts", "amps")
-        )
-        # A lead on an output that the set lacks cannot be connected, even if it stays dead.
-        wired = shot.connections
-        voltages = len(wired.volts) if len(wired.volts) > 3 else voltages
-        currents = len(wired.amps) if len(wired.amps) > 3 else currents
+        voltages, currents = shot.outputs_needed
         if shot.peak_a > self.max_current_a:
             return f"needs {shot.peak_a:.4g} A; the test set gives {self.max_current_a:g} A"
         if shot.peak_v > self.max_voltage_v:

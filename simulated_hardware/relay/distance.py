@@ -82,14 +82,13 @@ class DistanceElement:
         return started
 
     def _erring(self, loop: Loop, z: Complexes) -> Complexes:
-        angle = np.arctan2(z.imag, z.real)
+        angle = np.arctan2(z.imag, z.real, dtype=np.float32)  # Ample for an error, and twice as quick.
         return np.asarray(z * (self._loop_gains[loop] + _RIPPLE * np.cos(5 * angle + self._ripple_phases[loop])))
 
     def _locate(self, line: Locator, signals: Measurands, released: dict[Loop, Flags], trip: Flags) -> Readout | None:
         """The reactance method, on the faulted loops at the moment of the trip."""
         moment = int(trip.argmax())
-        loops = [loop for loop, selected in released.items() if selected[moment]]
-        if not trip[moment] or not loops:
+        if not trip[moment] or not (loops := [loop for loop, selected in released.items() if selected[moment]]):
             return None
         factor = self._settings.earth_factor
         reactance = fmean(self._erring(loop, loop.impedance(signals, factor)[moment]).imag for loop in loops)

@@ -41,8 +41,8 @@ class NumericalRelay:
         self._asleep, self._seed = 0, seed
         if seed is None and all(element.needs_current for element in self._elements):
             # Enough of the wait for current is kept to fill the voltage memory.
-            live = np.any([*waves.amps, *waves.others.values()] if waves.others else waves.amps, axis=0)
-            self._asleep = max(0, int(live.argmax()) - 3 * WINDOW)
+            live = (np.vstack([waves.amps, *waves.others.values()]) if waves.others else waves.amps) != 0
+            self._asleep = max(0, int(live.any(axis=0).argmax()) - 3 * WINDOW)
         volts, amps = self._sampled(waves.volts, "V"), self._sampled(waves.amps, "I")
         others = {name: self._sampled(wave, name) for name, wave in waves.others.items()}
         binary = {name: flags[self._asleep :] for name, flags in waves.binary.items()}
