@@ -99,8 +99,12 @@ class Tolerances(Table):
     def slip(self, expected_hz: float) -> Limits:
         return self.around(expected_hz, self.slip_percent, 0)
 
+    def timer(self, delay_s: float, *, inverse: bool = False) -> Limits:
+        """Without the relay's operating time."""
+        return self.around(delay_s, self.curve_percent if inverse else self.time_percent, self.time_ms / 1e3)
+
     def trip_time(self, delay_s: float, *, inverse: bool = False) -> Limits:
-        timer = self.around(delay_s, self.curve_percent if inverse else self.time_percent, self.time_ms / 1e3)
+        timer = self.timer(delay_s, inverse=inverse)
         return Limits(delay_s, timer.floor + self.operate_min_ms / 1e3, timer.ceiling + self.operate_ms / 1e3)
 
     def around(self, expected: float, percent: float, absolute: float) -> Limits:

@@ -15,6 +15,7 @@ _MODULES = (
     "procedures.distance.stability",
     "procedures.distance.margins",
     "procedures.distance.measuring",
+    "procedures.distance.memory",
     "procedures.distance.timing",
     "procedures.swing.boundaries",
     "procedures.swing.blocking",

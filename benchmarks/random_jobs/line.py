@@ -20,6 +20,7 @@ def line_job(seed: int) -> str:
         f'z0_ohm = "{z0.real:.4f}+j{z0.imag:.4f}"',
         f"[distance]\nfault_locator = true\nminimum_current_a = {rated_a / 10}\n{earth}",
         f'polarisation = "{rng.choice(("self", "cross", "positive-sequence", "memory"))}"',
+        f"memory_ms = {(100, 160, 300)[seed % 3]}" if seed % 2 else "",
     ]
     shape = rng.choice(SHAPES)
     zones = [(0.8, 0), (1.25, rng.choice((250, 400))), (rng.uniform(1.6, 2.4), 900), (0.4, 1400)][: rng.randint(1, 4)]

@@ -63,7 +63,7 @@ class ExpectedSchemes:
 
     def between_contacts(self, delay_s: float) -> Limits:
         """A timer from one contact to another, which leaves no operating time to allow for."""
-        high_s = self.tolerances.around(delay_s, self.tolerances.time_percent, self.tolerances.time_ms / 1e3).ceiling
+        high_s = self.tolerances.timer(delay_s).ceiling
         return Limits(delay_s, 2 * delay_s - high_s, high_s)
 
     def after_input(self, delay_s: float) -> Limits:

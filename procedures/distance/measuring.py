@@ -23,7 +23,7 @@ _BEYOND_STATIC = 1.25
 """Well inside the least expansion that any polarising gives, so that a fading memory still passes."""
 
 
-def _is_stated(job: Job, key: str) -> bool:
+def is_stated(job: Job, key: str) -> bool:
     """A default is Relayproof's guess, and no relay should fail against a guess."""
     return job.spec.distance is not None and key in job.spec.distance.model_fields_set
 
@@ -32,7 +32,7 @@ def _is_stated(job: Job, key: str) -> bool:
 def supervision(job: Job) -> Iterator[Check | Gap]:
     """The least current at which the relay measures is bracketed, at a fixed impedance inside the fastest zone."""
     points, element = Points(job), "Current supervision"
-    if not _is_stated(job, "minimum_current_a"):
+    if not is_stated(job, "minimum_current_a"):
         yield Gap(element, {}, "the job does not state distance.minimum_current_a")
         return
     faults: tuple[Fault, ...] = ("AG", "ABC")
@@ -79,22 +79,31 @@ def polarising(job: Job) -> Iterator[Check | Gap]:
     points = Points(job)
     faults: tuple[Fault, ...] = ("AG", "BC", "ABC")
     for fault in faults:
-        mhos = [z for z in points.expected.zones_for(fault) if isinstance(z.shape, Circle) and z.shape.polarised]
-        if mhos and _is_stated(job, "polarisation"):
+        mhos = polarised_mhos(points, fault)
+        if mhos and is_stated(job, "polarisation"):
             yield _expansion(points, min(mhos, key=lambda zone: zone.delay_s), fault)
         elif mhos:
             yield Gap("Mho polarising", {}, "the job does not state distance.polarisation")
 
 
-def _expansion(points: Points, zone: Zone, fault: Fault) -> Check | Gap:
-    job, reach_ohm = points.job, getattr(zone.shape, "reach_ohm", 0)
+def polarised_mhos(points: Points, fault: Fault) -> list[Zone]:
+    return [z for z in points.expected.zones_for(fault) if isinstance(z.shape, Circle) and z.shape.polarised]
+
+
+def just_outside(points: Points, zone: Zone, fault: Fault) -> tuple[Point, list[Injection]]:
+    """A resistive fault beyond a mho's static circle, fed from each source that gives a usable current."""
+    reach_ohm, most_a = getattr(zone.shape, "reach_ohm", 0), 4 * points.job.rating.current_a
     z_ohm = polar(reach_ohm * polar(1, _OFF_ANGLE_DEG).real * _BEYOND_STATIC, facing_deg(zone) - _OFF_ANGLE_DEG)
-    point: Point = impedance_point(fault, z_ohm) | {"model": "source-impedance"}
-    for sir in (1, 3, 10, 30):
-        source = SourceImpedance(polar(sir * reach_ohm, facing_deg(zone)))
-        injection, time = points.injection(fault, z_ohm, source, zone.earth_factor), points.time(zone)
-        if not 1.5 * points.settings.minimum_current_a < abs(injection.loop()[1]) < 4 * job.rating.current_a:
-            continue
+    sources = (SourceImpedance(polar(sir * reach_ohm, facing_deg(zone))) for sir in (1, 3, 10, 30))
+    fed = (points.injection(fault, z_ohm, source, zone.earth_factor) for source in sources)
+    usable = [own for own in fed if 1.5 * points.settings.minimum_current_a < abs(own.loop()[1]) < most_a]
+    return impedance_point(fault, z_ohm) | {"model": "source-impedance"}, usable
+
+
+def _expansion(points: Points, zone: Zone, fault: Fault) -> Check | Gap:
+    job, time = points.job, points.time(zone)
+    point, injections = just_outside(points, zone, fault)
+    for injection in injections:
         own = [response for response in points.expected.responses(injection) if response.element == zone.name]
         if own and own[0].certain and not masking(time, job.rivals(points.expected, zone.name, injection)):
             shot = fault_shot(job, injection.phasors, time.ceiling + GRACE_S)
