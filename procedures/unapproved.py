@@ -27,6 +27,7 @@ from procedures.overcurrent.through import ways_out
 from procedures.registry import Planner, procedure
 from procedures.restricted_earth_fault import zones
 from procedures.shots import deciding_hold_s, masking
+from procedures.withstand import heaviest_a
 
 ELEMENT = "Unapproved stages"
 _TIMED_BY: dict[str, Planner] = {
@@ -37,14 +38,14 @@ _TIMED_BY: dict[str, Planner] = {
     "overcurrent": stages.timing,
 }
 _UNITS = _TIMED_BY.keys() - {"overcurrent"}
-_MULTIPLES = (3, 2.5)
-"""Of rated current."""
+_SHARES = (1, 5 / 6)
+"""Of the heaviest current."""
 _LAG_DEG = 30
 
 
 @procedure("relay.heavy-current", needs="relay", by_default=True)
 def heavy_current(job: Job) -> Iterator[Check | Gap]:
-    """In a unit or generator protection, three times rated current that no approved
+    """In a unit or generator protection, a current at or near the inputs' continuous rating that no approved
     element answers at once must not trip at once. An instantaneous stage that was never approved would."""
     # Distance has a test of its own, and a feeder's stages are timed at such currents.
     if "distance" in job.functions or not job.functions.keys() & _UNITS or not (proof := _proof(job)):
@@ -54,12 +55,15 @@ def heavy_current(job: Job) -> Iterator[Check | Gap]:
     yield next((option for option in options if isinstance(option, Check)), Gap(ELEMENT, {}, reason))
 
 
+def _currents_a(job: Job) -> list[float]:
+    return [round(share * heaviest_a(job), 3) for share in _SHARES]
+
+
 def _on_machine(job: Job, proof: Shot) -> Iterator[Check | Gap]:
     at_once = job.tolerances.trip_time(0)
     # It stands for the stage that is looked for, and answers to nothing that is injected.
     absent = Stage(ELEMENT, "interturn", job.rating.current_a, Definite(0), TRIP)
-    for multiple, scene in product(_MULTIPLES, scenes(job, absent, TRIP)):
-        current_a = multiple * job.rating.current_a
+    for current_a, scene in product(_currents_a(job), scenes(job, absent, TRIP)):
         injection = three_phase(job.rating.voltage_v, polar(current_a, -_LAG_DEG))
         rivals = scene.rivals(injection)
         shot = scene.shot(("fault", injection, deciding_hold_s(at_once, rivals)))
@@ -70,8 +74,7 @@ def _on_machine(job: Job, proof: Shot) -> Iterator[Check | Gap]:
 def _in_zone(job: Job, proof: Shot) -> Iterator[Check | Gap]:
     differential = job.functions.get("differential")
     outputs = OUTPUTS[differential.test_method] if isinstance(differential, ExpectedDifferential) else 6
-    for multiple, (case, pattern) in product(_MULTIPLES, _patterns(job)):
-        current_a = multiple * job.rating.current_a
+    for current_a, (case, pattern) in product(_currents_a(job), _patterns(job)):
         if leads := leads_for([pattern], outputs, [LOCAL_INPUTS]):
             feed = Feed(job, next(iter(job.functions.values())), ELEMENT, TRIP, leads)
             currents = scaled(pattern, polar(current_a, -_LAG_DEG))

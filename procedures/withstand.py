@@ -51,6 +51,11 @@ def continuous_a(job: Job) -> float:
     return job.spec.injection.continuous_a or _CONTINUOUS_IN * job.rating.current_a
 
 
+def heaviest_a(job: Job) -> float:
+    """The most that a test need not hurry over, and that the job allows."""
+    return min(continuous_a(job), 0.99 * job.spec.injection.max_current_a)
+
+
 def _at_voltage_inputs(shot: Shot) -> float:
     """A high-impedance branch, named VREF, is no VT input: it is tested at its setting voltage."""
     branches = [index for index, name in enumerate(shot.connections.volts) if name.startswith("VREF")]

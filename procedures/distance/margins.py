@@ -17,7 +17,8 @@ from procedures.distance.telling import Probing, clear_of, wrong_settings
 from procedures.methods.timed import NoTrip
 from procedures.registry import procedure
 from procedures.shots import deciding_hold_s, fault_shot, masking
-from procedures.withstand import continuous_a
+from procedures.unapproved import ELEMENT
+from procedures.withstand import heaviest_a
 
 HIDDEN = "other elements answer first wherever it would show; a start contact would reveal it"
 _HEAVY_DEG = (180, 0, 240, -60, -90, 120)
@@ -63,10 +64,6 @@ def _tried_ohm(probing: Probing) -> Iterator[complex]:
             yield from (seen_ohm(Injection(fault, own), zone.earth_factor) for own in phasors)
 
 
-def heaviest_a(job: Job) -> float:
-    return min(continuous_a(job), 0.99 * job.spec.injection.max_current_a)
-
-
 @procedure("distance.heavy-current", needs="distance", by_default=True)
 def heavy_current(job: Job) -> Iterator[Check | Gap]:
     """A balanced current at the inputs' continuous rating, or as near as the approved elements allow, must not
@@ -80,7 +77,7 @@ def heavy_current(job: Job) -> Iterator[Check | Gap]:
             if not masking(at_once, rivals := job.responses(injection)):
                 shot = fault_shot(job, injection.phasors, deciding_hold_s(at_once, rivals))
                 point = impedance_point("ABC", z_ohm) | {"current_a": float(f"{current_a:.3g}")}
-                yield NoTrip(element="Unapproved stages", point=point, shot=shot, proof=points.proof())
+                yield NoTrip(element=ELEMENT, point=point, shot=shot, proof=points.proof())
                 return
         current_a *= _HEAVY_STEP
-    yield Gap("Unapproved stages", {}, "an approved element trips at once on any balanced current above rated")
+    yield Gap(ELEMENT, {}, "an approved element trips at once on any balanced current above rated")

@@ -103,6 +103,12 @@ class Probing:
         found = sorted(filter(contrast.tells, self._uncovered), key=contrast.room, reverse=True)
         return next(((z_ohm, check) for z_ohm in found if (check := self._check(z_ohm))), None)
 
+    def outrunning(self, delay_s: float) -> complex | None:
+        """A point at which the zone, with this delay in place of its own, would trip before anything may."""
+        job = self.points.job
+        time = job.tolerances.trip_time(delay_s)
+        return next((z_ohm for z_ohm, one in self._well_inside() if not masking(time, job.responses(one))), None)
+
     @cached_property
     def _uncovered(self) -> list[complex]:
         """A quick sieve: leaves out what lies plainly inside a faster zone."""
@@ -181,9 +187,11 @@ class Probing:
     def _proof(self) -> Shot | None:
         if not self.zone.start_contact:
             return self.points.proof()
-        inside = (z_ohm for z_ohm in self._stations if self.points.expected.surely_inside(self.region, z_ohm))
-        injections = (
-            one for z_ohm in inside for one in self.points.injections(self.fault, z_ohm, self.zone.earth_factor)
-        )
         hold_s = self.points.job.tolerances.trip_time(0).ceiling + GRACE_S
-        return next((self._shot(hold_s, injection) for injection in injections), None)
+        return next((self._shot(hold_s, injection) for _, injection in self._well_inside()), None)
+
+    def _well_inside(self) -> Iterator[tuple[complex, Injection]]:
+        points = self.points
+        for z_ohm in self._stations:
+            if points.expected.surely_inside(self.region, z_ohm):
+                yield from ((z_ohm, one) for one in points.injections(self.fault, z_ohm, self.zone.earth_factor))

@@ -5,16 +5,17 @@ from dataclasses import replace
 from commissioning.coverage import Missed, Unseen
 from commissioning.distance.settings import DistanceSettings, Zone
 from commissioning.points import describe
-from procedures.distance.margins import HIDDEN, heaviest_a
-from procedures.distance.points import Points
+from procedures.distance.margins import HIDDEN
+from procedures.distance.points import Points, impedance_point
 from procedures.distance.telling import Probing
 from procedures.methods.timed import NoTrip
 from procedures.plan import Plan
+from procedures.withstand import heaviest_a
 from relayproof.coverage.seeds import Seed
 from relayproof.simulation import Simulator
+from simulated_hardware.defects.wiring import STRAY_TIMES_RATED
 
 _WITHIN_TOLERANCE = "it moves no boundary by more than the tolerance and a healthy relay's own error"
-_STRAY_TIMES_RATED = 2
 
 
 def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
@@ -37,6 +38,9 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
                 outcome = "not operate" if isinstance(found[1], NoTrip) else "operate in time"
                 return seed.missed(f"a fault at {describe(found[1].point)}, for which {zone.name} must {outcome}")
             reason = HIDDEN if probing.differs(contrast) else reason
+            if other and other.delay_s < zone.delay_s and (z_ohm := probing.outrunning(other.delay_s)):
+                point = describe(impedance_point(probing.fault, z_ohm))
+                return seed.missed(f"a timed fault at {point}, for which {zone.name} would trip first")
             if not _same_timer(zone, other):
                 reason = f"faster elements cover all of {zone.name}, so its own trip is never seen"
     return seed.unseen(reason)
@@ -49,7 +53,7 @@ def _same_timer(zone: Zone, other: Zone | None) -> bool:
 def _stray_stage(plan: Plan, seed: Seed) -> Unseen | None:
     job = plan.job
     heavy = (step.check.point["current_a"] for step in plan.steps if step.procedure == "distance.heavy-current")
-    pickup = job.tolerances.pickup(_STRAY_TIMES_RATED * job.rating.current_a)
+    pickup = job.tolerances.pickup(STRAY_TIMES_RATED * job.rating.current_a)
     if float(next(heavy, 0)) > pickup.ceiling or heaviest_a(job) <= pickup.ceiling:
         return None
     return seed.unseen("an approved element trips at once on any balanced current that would operate it")

@@ -8,6 +8,7 @@ from simulated_hardware.defects.changes import Change, Defect, Installation, in_
 from simulated_hardware.wiring import STRAIGHT, Matrix
 
 _PHASES = "ABC"
+STRAY_TIMES_RATED = 2
 _ROLLED: Matrix = ((0, 0, 1), (1, 0, 0), (0, 1, 0))
 _NO_RESIDUAL: Matrix = ((2 / 3, -1 / 3, -1 / 3), (-1 / 3, 2 / 3, -1 / 3), (-1 / 3, -1 / 3, 2 / 3))
 """What cannot return by the star point returns through the other phases."""
@@ -48,7 +49,7 @@ def _other_frequency(installation: Installation, _: str) -> Installation:
 def _stray_stage(installation: Installation, _: str) -> Installation:
     settings = installation.settings
     own = settings.of(OvercurrentSettings)
-    stray = Stage("Unapproved", "phase", 2 * settings.rating.current_a, "definite")
+    stray = Stage("Unapproved", "phase", STRAY_TIMES_RATED * settings.rating.current_a, "definite")
     functions = {**settings.functions, "overcurrent": OvercurrentSettings((*(own.stages if own else ()), stray))}
     return replace(installation, settings=replace(settings, functions=functions))
 
