@@ -26,6 +26,8 @@ class ErrorsSeen:
     def __init__(self) -> None:
         self._small: dict[tuple[str, ...], tuple[float, int]] = {}
         """Their sum and number, by family and place, and by family alone."""
+        self._first_on: dict[str, dict[str, float]] = {}
+        """For each element, the first small error on each circuit."""
         self._large_at: dict[tuple[str, str], float | None] = {}
         self._large_on: dict[tuple[str, str], float | None] = {}
         """The latest by element and place, and by element and family; ``None`` if it was within limits."""
@@ -38,6 +40,7 @@ class ErrorsSeen:
             self._apart.add((element, family))
         self._large_at[element, place] = self._large_on[element, family] = None if within_limits else error
         if within_limits:
+            self._first_on.setdefault(element, {}).setdefault(family, error)
             for key in ((family, place), (family,)):
                 total, number = self._small.get(key, (0, 0))
                 self._small[key] = total + error, number + 1
@@ -50,4 +53,8 @@ class ErrorsSeen:
         if large is not None:
             return Guess(large, close=False)
         small = self._small.get((family, place)) or self._small.get((family,))
-        return Guess(small[0] / small[1], close=True) if small else Guess(0, close=False)
+        if small:
+            return Guess(small[0] / small[1], close=True)
+        others = self._first_on.get(element, {}).values()
+        # Only part of another circuit's error is common to all, so a lone one is not taken at its full size.
+        return Guess(sum(others) / (len(others) + 0.5), close=False)

@@ -205,12 +205,11 @@ class Threshold(Check):
         absent = math.isinf(guess.error)
         start = min(max(self._set_value * (1 + (0 if absent else guess.error)), lowest), highest)
         first, last = math.ceil((lowest - start) / self.step), math.floor((highest - start) / self.step)
-        strides: tuple[int, ...] = FROM_PREDICTION if guess.close else FROM_SETTING
-        if absent:
-            # Straight to the end of the span, but by way of the limit, so that no failure rests on the end alone.
-            limit, end = (self.limits.ceiling, last) if guess.error > 0 else (self.limits.floor, -first)
-            strides = (math.ceil(min(abs(limit - start) / self.step + 1, end)), end) if end else strides
-        steps = bracket(lambda index: lies_above(start + index * self.step), first, last, strides)
+        to_the_end = (max(last if guess.error > 0 else -first, 1),)
+        strides = to_the_end if absent else FROM_PREDICTION if guess.close else FROM_SETTING
+        low, high = ((limit - start) / self.step for limit in self._edges(-self.step))
+        band = max(math.floor(low), first), min(math.ceil(high), last)
+        steps = bracket(lambda index: lies_above(start + index * self.step), first, last, strides, band)
         below, above = (None if index is None else start + index * self.step for index in steps)
         return below, above
 

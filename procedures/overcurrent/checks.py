@@ -52,7 +52,7 @@ def pickup_check(feed: Feed, method: Method, resolution_percent: float) -> Check
                 *accuracy.effects(feed.phasors(limits.expected), lambda erring: measured_a(stage.measures, erring)),
             ],
             method="check" if blind else method,
-            family=f"current {NEUTRAL if lead == NEUTRAL else feed.fault}",
+            family=f"current {feed.fault if stage.measures == 'phase' else stage.measures}",
             dial=None if feed.way_out else dial,
             delay_s=time.expected,
             not_before_s=time.floor,

@@ -166,7 +166,7 @@ def _slip(scene: Scene, passage: Passage, method: Method) -> Check | Gap:
             limits.expected * percent / 100 for percent in (accuracy.voltage_percent, accuracy.current_percent)
         ],
         method=method,
-        family="slip",
+        family=f"slip {passage.name}",
         delay_s=seconds(passage.start_deg, passage.deepest_deg, limits.expected) + scene.target.zone.delay_s,
     )
     return scene.unless_spoilt(check, blocked_s(lowest_hz), shot_at(limits.floor))

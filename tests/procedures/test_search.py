@@ -10,14 +10,14 @@ from tests.jobs import SHORT, job, table, zone
 STRIDES = (FROM_SETTING, FROM_PREDICTION)
 
 
-def search(threshold, strides, first=-180, last=400):
+def search(threshold, strides, first=-180, last=400, band=(-11, 11)):
     tried = []
 
     def lies_above(step):
         tried.append(step)
         return threshold > step
 
-    return bracket(lies_above, first, last, strides), tried
+    return bracket(lies_above, first, last, strides, band), tried
 
 
 def bisect(threshold, low, high):
@@ -44,21 +44,50 @@ def spans():
         yield from ((first, first + width) for first in (0, -1, -width // 3, -width // 2, -min(180, width), -width))
 
 
-@pytest.mark.parametrize("strides", STRIDES)
-def test_no_position_costs_over_three_shots_more_than_bisection(strides):
+@pytest.mark.parametrize("band", [(0, 0), (-11, 11), (-40, -18)])
+@pytest.mark.parametrize("strides", [*STRIDES, (180,)])
+def test_no_position_costs_over_three_shots_more_than_bisection(strides, band):
     for first, last in spans():
         for whole in range(first - 1, last + 1):
-            found, tried = search(whole + 0.5, strides, first, last)
+            found, tried = search(whole + 0.5, strides, first, last, band)
             assert found == (None if whole < first else whole, None if whole == last else whole + 1)
             assert len(tried) <= bisect(whole + 0.5, first, last) + 3, (first, last, whole)
 
 
+@pytest.mark.parametrize("strides", STRIDES)
+def test_a_threshold_within_its_limits_is_found_with_no_shot_beyond_them(strides):
+    for first, last in spans():
+        for whole in range(max(first, -11), min(last, 11)):
+            assert max(map(abs, search(whole + 0.5, strides, first, last)[1])) <= 11, (first, last, whole)
+
+
+# Upward, the span is too long to spare a third near shot as well as the one at the limit.
 @pytest.mark.parametrize(
-    ("strides", "shots"), [(FROM_SETTING, [3, 3, 3, 5, 6, 6]), (FROM_PREDICTION, [2, 3, 5, 5])], ids=("set", "seen")
+    ("strides", "sign", "shots"),
+    [
+        (FROM_SETTING, -1, [3, 3, 3, 4, 7, 7]),
+        (FROM_SETTING, 1, [3, 3, 3, 5, 7, 7]),
+        (FROM_PREDICTION, -1, [2, 3, 4, 7]),
+        (FROM_PREDICTION, 1, [2, 3, 5, 7]),
+    ],
 )
-def test_the_shots_for_a_threshold_that_is_near(strides, shots):
-    for sign in (1, -1):
-        assert [len(search(sign * (whole + 0.5), strides)[1]) for whole in range(len(shots))] == shots
+def test_the_shots_for_a_threshold_that_is_near(strides, sign, shots):
+    assert [len(search(sign * (whole + 0.5), strides)[1]) for whole in range(len(shots))] == shots
+
+
+def test_another_element_far_below_does_not_fail_a_threshold_within_its_limits():
+    # The block is set 1.6 % low, within its 2 %. From 74 % down, 27 closes the same contact sooner than 81U.
+    under = {"kind": "under", "name": "27", "pickup_percent": 74, "dead_line_percent": 20, "delay_ms": 2200}
+    made = job(
+        table("[[voltage.stages]]", **under),
+        table("[frequency]", block_percent=80),
+        table("[[frequency.stages]]", name="81U", kind="under", pickup_hz=49.1, delay_ms=4200),
+        table("[[tests]]", procedure="frequency.block"),
+    )
+    held_v = 0.984 * 0.8 * 110 / 3**0.5
+    simulator = relayproof.Simulator(defects=[f"Frequency blocking voltage={held_v}"])
+    (found,) = relayproof.rehearse(made, simulator).measurements
+    assert (found.verdict, found.measured) == ("pass", pytest.approx(held_v, rel=0.006))
 
 
 def test_a_small_error_is_shared_by_the_circuit_and_a_large_one_by_the_element():
@@ -68,7 +97,8 @@ def test_a_small_error_is_shared_by_the_circuit_and_a_large_one_by_the_element()
     seen.note(Subject("AG", "Z2", "80"), 0.2, within_limits=False)
     assert seen.likely(Subject("AG", "Z3", "50")) == Guess(0.02, close=True)
     assert seen.likely(Subject("AG", "Z3", "110")) == Guess(0.015, close=True)
-    assert seen.likely(Subject("BG", "Z1", "80")) == Guess(0, close=False)
+    assert seen.likely(Subject("BG", "Z1", "80")) == Guess(pytest.approx(0.01 / 1.5), close=False)
+    assert seen.likely(Subject("BG", "Z3", "80")) == Guess(0, close=False)
     assert seen.likely(Subject("BG", "Z2", "80")) == seen.likely(Subject("AG", "Z2", "50")) == Guess(0.2, close=False)
 
 
