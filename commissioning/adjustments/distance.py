@@ -3,15 +3,13 @@
 import cmath
 import math
 from collections.abc import Iterator
-from functools import partial
 
 from commissioning.adjustments.adjustment import Adjustment, Place, telling
 from commissioning.adjustments.shapes import shape_adjustments
 from commissioning.distance.expected import ExpectedDistance
-from commissioning.distance.settings import Circle, ComplexEarthFactor, EarthFactor
+from commissioning.distance.settings import Circle, ComplexEarthFactor, EarthFactor, Swing
 from commissioning.phasors import angle_of, polar
 from commissioning.tolerances import Tolerances
-from commissioning.verdicts import Limits
 
 SWING = "Power swing"
 LOCATOR = "Fault locator"
@@ -39,7 +37,7 @@ def adjustments(place: Place, expected: ExpectedDistance) -> Iterator[Adjustment
         transit_s, share = settings.swing.transit_s, 2 * tolerances.slip_percent / 100
         slower_s = transit_s / (1 - share) if share < 1 else None
         yield from (swing / "transit_s").between("transit time", "s", transit_s / (1 + share), slower_s)
-        yield from (swing / "unblock_s").timer("unblocking time", partial(_release_limits, expected))
+        yield from (swing / "unblock_s").between("unblocking time", "s", *_other_releases_s(expected, settings.swing))
     if settings.locator:
         locator, share = (place / "locator").of(LOCATOR), 2 * tolerances.locator_percent / 100
         length_km, line_ohm = settings.locator.length_km, settings.locator.line_ohm
@@ -56,12 +54,16 @@ def adjustments(place: Place, expected: ExpectedDistance) -> Iterator[Adjustment
         )
 
 
-def _release_limits(expected: ExpectedDistance, unblock_s: float) -> Limits:
-    """The end of a block shows only as the trip of the fastest blocked zone, whose tolerance adds to its own."""
-    swing, time = expected.settings.swing, expected.tolerances.trip_time
-    delay_s = min((zone.delay_s for zone in expected.settings.zones if swing and zone.name in swing.blocks), default=0)
-    own, zone = time(unblock_s), time(delay_s)
-    return Limits(unblock_s, own.floor + zone.floor - delay_s, own.ceiling + zone.ceiling - delay_s)
+def _other_releases_s(expected: ExpectedDistance, swing: Swing) -> tuple[float | None, float]:
+    """The end of a block shows only as the trip of the fastest blocked zone, whose tolerance adds to its own.
+
+    That zone's timer may run during the block or after it, so its delay widens the band on the early side.
+    """
+    time = expected.tolerances.trip_time
+    delay_s = min((zone.delay_s for zone in expected.settings.zones if zone.name in swing.blocks), default=0)
+    width_s = sum(band.ceiling - band.floor for band in (time(swing.unblock_s), time(delay_s)))
+    sooner_s = swing.unblock_s - width_s - delay_s
+    return sooner_s if sooner_s >= 0 else None, swing.unblock_s + width_s
 
 
 def _earth_factor(place: Place, factor: EarthFactor, tolerances: Tolerances) -> Iterator[Adjustment]:

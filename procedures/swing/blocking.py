@@ -1,6 +1,7 @@
 """Blocking: a swing must hold back the zones that it is set to, and only for as long as it is set to."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from commissioning.job.approved import Job
 from commissioning.record import Point
@@ -17,7 +18,7 @@ from procedures.swing.scene import ELEMENT, Scene, in_scene, seconds
 def blocking(job: Job) -> Iterator[Check | Gap]:
     """A stable two-source swing enters the fastest blocked zone from each side, stays beyond its delay and
     returns; it must not trip. Each zone is then shown to be blocked or not, and the block's end is timed."""
-    return in_scene(job, lambda scene: (*_stable_swings(scene), *_each_zone(scene), _release(scene)))
+    return in_scene(job, lambda scene: (*_stable_swings(scene), *_each_zone(scene), *_release(scene)))
 
 
 def _stable_swings(scene: Scene) -> Iterator[Check | Gap]:
@@ -54,12 +55,33 @@ def _each_zone(scene: Scene) -> Iterator[Check | Gap]:
         yield scene.unless_spoilt(check, blocked_s, shot, exempt="" if isinstance(check, NoTrip) else zone.name)
 
 
-def _release(scene: Scene) -> Check | Gap:
+def _release(scene: Scene) -> list[Check | Gap]:
     swing, zone = scene.swing, scene.target.zone
     released = scene.job.tolerances.trip_time(swing.transit_s + swing.unblock_s)
     # Some relays run the zone's timer during the block and some start it afterwards.
     limits = Limits(released.expected + zone.delay_s, released.low, released.ceiling + scene.target.time.ceiling)
     shot = scene.dwell_shot(scene.band_ohm, scene.target.z_ohm, 1.25 * limits.ceiling, timed_from=1)
-    return scene.unless_spoilt(
-        TripTime(element=ELEMENT, point={"swing": "block ends"}, limits=limits, shot=shot), 0, shot
+    timed = TripTime(element=ELEMENT, point={"swing": "block ends"}, limits=limits, shot=shot)
+    if isinstance(planned := scene.unless_spoilt(timed, 0, shot), Check):
+        return [planned]
+    return _either_side(scene, released) or [planned]
+
+
+def _either_side(scene: Scene, released: Limits) -> list[Check | Gap]:
+    """Where a slower zone is not blocked: the swing waits between the shapes, and only visits the blocked zone."""
+    visit = scene.dwell_shot(scene.band_ohm, scene.target.z_ohm, scene.hold_s)
+    (prefault, dwell, fault), time = visit.states, scene.target.time
+    if (early_s := released.floor - fault.duration_s) < dwell.duration_s:
+        return []
+    # Any time that the visit allows for a mho's memory to end is spent before the block does.
+    late_s = released.ceiling - (fault.duration_s - scene.hold_s)
+    early, late = (
+        replace(visit, states=(prefault, replace(dwell, duration_s=dwell_s), fault)) for dwell_s in (early_s, late_s)
     )
+    limits = Limits(time.expected, 0, fault.duration_s - GRACE_S)
+    checks = (
+        NoTrip(element=ELEMENT, point={"swing": "block lasts"}, shot=early, proof=scene.points.proof()),
+        TripTime(element=ELEMENT, point={"swing": "block is over"}, limits=limits, shot=late),
+    )
+    planned = [scene.unless_spoilt(check, 0, check.shot) for check in checks]
+    return planned if all(isinstance(one, Check) for one in planned) else []

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.jobs import SHORT, job, of, rehearse, table, zone
+import relayproof
+from tests.jobs import SHORT, job, of, rehearse, table, wanted, zone
 
 ZONES = (SHORT.replace("= 80", "= 90"), zone(reach_ohm=20), zone("Z2", 300, reach_ohm=30))
 
@@ -48,3 +49,18 @@ def test_a_quick_frequency_stage_hides_a_swing_and_does_not_fail_it(benin_text):
     )
     assert record.verdict == "pass"
     assert any(gap.procedure == "swing.out-of-step" and "81U" in gap.reason for gap in record.not_covered)
+
+
+@pytest.mark.parametrize("polarisation", ["self", "memory"])
+def test_the_block_is_timed_under_a_slower_zone_that_it_does_not_hold(polarisation):
+    head, *zones = ZONES
+    parts = (f'{head}polarisation = "{polarisation}"', *zones, zone("Z3", 1000, reach_ohm=35), swing(blocks=["Z2"]))
+    plan = relayproof.make_plan(job(*parts, wanted("swing.blocking")))
+
+    def failed(*defects):
+        record = relayproof.rehearse(plan, relayproof.Simulator(defects=defects))
+        return [m.point["swing"] for m in record.measurements if m.verdict != "pass"]
+
+    assert failed() == []
+    assert failed("Power swing unblocking time=1.5") == ["block lasts"]
+    assert failed("Power swing unblocking time=2.16") == failed("swing-never-released") == ["block is over"]
