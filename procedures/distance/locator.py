@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Annotated
 
 from pydantic import Field
@@ -67,8 +68,12 @@ def locator(
     if line := points.settings.locator:
         default_faults: list[Fault] = ["AG", "BC", "ABC"]
         for fault in faults or filter(points.expected.zones_for, default_faults):
-            for percent in positions_percent or (20, 50, 90):
-                yield _location(points, line, fault, percent)
+            planned = [_location(points, line, fault, percent) for percent in positions_percent or (20, 50, 90)]
+            yield from planned
+            if not positions_percent and isinstance(planned[-1], Gap):
+                # A wrong length or reactance shows most at the farthest fault that still trips.
+                nearer = (_location(points, line, fault, percent) for percent in range(85, 50, -5))
+                yield from islice((one for one in nearer if isinstance(one, Check)), 1)
 
 
 def _location(points: Points, line: Locator, fault: Fault, percent: float) -> Check | Gap:

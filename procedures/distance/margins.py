@@ -1,6 +1,6 @@
 """Single faults for the settings that no other test of a derived plan would find wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from commissioning.distance.earth import seen_ohm
 from commissioning.distance.fault_models import HIGHEST_FAULT_VOLTAGE
@@ -13,7 +13,7 @@ from procedures.distance.boundaries import boundaries
 from procedures.distance.direction import direction
 from procedures.distance.points import Points, impedance_point
 from procedures.distance.reach import reach
-from procedures.distance.telling import Probing, clear_of, wrong_settings
+from procedures.distance.telling import Probing, clear_of, slips
 from procedures.methods.timed import NoTrip
 from procedures.registry import procedure
 from procedures.shots import deciding_hold_s, fault_shot, masking
@@ -29,26 +29,44 @@ _HEAVY_STEP = 0.9
 def margins(job: Job) -> Iterator[Check | Gap]:
     """Each setting of each zone is supposed to be twice its tolerance out. Where the reach and direction tests
     would not show that, one fault is placed just clear of the approved tolerance band, at the angle that shows it
-    best."""
-    points, settings = Points(job), list(wrong_settings(job))
+    best. Where other elements hide so small an error, it is placed to show the least that they do not hide."""
+    points, every = Points(job), list(slips(job))
     for index, zone in enumerate(points.settings.zones):
-        probing = Probing(points, zone)
-        tried = list(_tried_ohm(probing))
-        wrongly: list[tuple[str, Zone | None]] = [(name, own.zones[index]) for name, own in settings]
-        hidden: dict[str, None] = {}
-        for name, wrong in (*wrongly, (f"{zone.loops} loops in service", None)):
-            if wrong and (wrong.shape, wrong.earth_factor) == (zone.shape, zone.earth_factor):
-                continue
-            contrast = probing.against(wrong)
-            if any(map(contrast.tells, tried)):
-                continue
-            if found := probing.telling(contrast):
-                tried.append(found[0])
-                yield found[1]
-            elif probing.differs(contrast):
-                hidden[name] = None
-        if hidden:
-            yield Gap(zone.name, {"settings": ", ".join(hidden)}, HIDDEN)
+        search = _Search(Probing(points, zone))
+        for slip in every:
+            wrong = slip.least.zones[index]
+            if (wrong.shape, wrong.earth_factor) != (zone.shape, zone.earth_factor):
+                search.add(slip.adjustment.setting, wrong, (own.zones[index] for own in slip.grosser()))
+        search.add(f"{zone.loops} loops in service", None, ())
+        yield from search.checks
+        if search.hidden:
+            yield Gap(zone.name, {"settings": ", ".join(search.hidden)}, HIDDEN)
+
+
+class _Search:
+    """The fewest further faults that one zone needs."""
+
+    def __init__(self, probing: Probing) -> None:
+        self._probing, self._tried_ohm = probing, list(_tried_ohm(probing))
+        self.checks: list[Check] = []
+        self.hidden: dict[str, None] = {}
+
+    def add(self, setting: str, wrong: Zone | None, grosser: Iterable[Zone]) -> None:
+        if not self._shown(wrong) and self._probing.differs(self._probing.against(wrong)):
+            self.hidden[setting] = None
+            for larger in grosser:
+                if self._shown(larger):
+                    break
+
+    def _shown(self, wrong: Zone | None) -> bool:
+        """Adds a fault, if that is what it takes."""
+        contrast = self._probing.against(wrong)
+        if any(map(contrast.tells, self._tried_ohm)):
+            return True
+        if found := self._probing.telling(contrast):
+            self._tried_ohm.append(found[0])
+            self.checks.append(found[1])
+        return found is not None
 
 
 def _tried_ohm(probing: Probing) -> Iterator[complex]:

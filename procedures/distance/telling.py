@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
-from commissioning.adjustments import adjustments
+from commissioning.adjustments import Adjustment, adjustments
 from commissioning.distance.characteristics import zone_region
 from commissioning.distance.earth import loop_factor, positive_sequence_ohm
 from commissioning.distance.geometry import Region, spans
@@ -28,6 +29,7 @@ _ROOMIER = (0.65, 0.8, 0.95)
 """A point that would still tell with these larger shares is preferred."""
 _SOURCE_SHARE, _SOURCE_DEG = 0.005, 0.5
 """Kept clear of every limit, for the test set's errors."""
+_GROSSER, _GROSSEST_DEG = (2, 4, 8, 16), 60
 _RAYS_DEG = range(-90, 270, 3)
 _ALONG_A_LINE = (0.5, 0.8)
 _TURNS = (1, polar(1, _SOURCE_DEG), polar(1, -_SOURCE_DEG))
@@ -60,12 +62,33 @@ class Contrast:
         return sum(self.tells(z_ohm, share) for share in _ROOMIER)
 
 
-def wrong_settings(job: Job) -> Iterator[tuple[str, DistanceSettings]]:
-    """Each distance setting by name, twice its tolerance down and up."""
-    for adjustment in adjustments(job):
-        for value in (adjustment.lower, adjustment.higher) if adjustment.function == "distance" else ():
-            if value is not None and (wrong := adjustment.at(value).of(DistanceSettings)):
-                yield adjustment.setting, wrong
+@dataclass(frozen=True)
+class Slip:
+    """One distance setting, moved one way."""
+
+    adjustment: Adjustment
+    move: float
+    """Twice its tolerance."""
+
+    @cached_property
+    def least(self) -> DistanceSettings:
+        return self._times(1)
+
+    def grosser(self) -> Iterator[DistanceSettings]:
+        for growth in _GROSSER:
+            move, own = growth * self.move, self.adjustment
+            if not own.refusal(own.value + move) and (own.unit != "deg" or abs(move) <= _GROSSEST_DEG):
+                yield self._times(growth)
+
+    def _times(self, growth: float) -> DistanceSettings:
+        wrong = self.adjustment.at(self.adjustment.value + growth * self.move)
+        return cast(DistanceSettings, wrong.functions["distance"])
+
+
+def slips(job: Job) -> Iterator[Slip]:
+    for own in adjustments(job):
+        if own.function == "distance":
+            yield from (Slip(own, value - own.value) for value in (own.lower, own.higher) if value is not None)
 
 
 def clear_of(boundary: Boundary, tolerances: Tolerances) -> tuple[float, float]:

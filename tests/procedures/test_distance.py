@@ -217,3 +217,12 @@ def test_a_short_timer_shows_once_the_shortest_operating_time_is_stated():
         "pass",
         "fail",
     )
+
+
+def test_the_locator_is_read_as_far_out_as_a_lone_zone_reaches():
+    # The line is 41.83 Ω. Zone 1 is sure to trip within 95 % of its reach, which is 76 % of the line.
+    made = job(LINE, "[distance]\nfault_locator = true", zone(reach_ohm=0.8 * 41.83), wanted("distance.locator"))
+    plan = relayproof.make_plan(made)
+    assert {step.check.point["position_percent"] for step in plan.steps} == {20, 50, 75}
+    record = relayproof.rehearse(plan, relayproof.Simulator(defects=["Fault locator line length=266"]))
+    assert {m.verdict for m in of(record, position_percent=75)} == {"fail"}

@@ -81,3 +81,10 @@ def test_the_block_is_timed_away_from_a_zone_that_sticks_out_of_the_swing_shape(
     assert rehearsed(made).verdict == "pass"
     assert of(rehearsed(made, "swing-never-released"), "swing.blocking", verdict="fail")
     assert len(of(rehearsed(made), "swing.fault", verdict="pass")) == 6
+
+
+def test_a_hidden_zone_is_caught_once_an_error_makes_it_stick_out():
+    # Z2 is a sixth of Z1 and slower. Turned by 15°, its circle crosses Z1's beside the origin.
+    plan = relayproof.make_plan(job(SHORT, zone(delay_ms=800, reach_ohm=20), zone("Z2", 1500, reach_ohm=3)))
+    assert rehearsed(plan).verdict == "pass"
+    assert of(rehearsed(plan, "wrong-angle:Z2"), "distance.margins", verdict="fail")
