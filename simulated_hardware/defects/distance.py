@@ -39,7 +39,9 @@ def _stretched(shape: Shape, factor: float) -> Shape:
 
 
 def _turned(shape: Shape, by_deg: float) -> Shape:
-    """An outline is set by its corners, and has no angle to get wrong."""
+    """An outline is set by its corners, and has no angle to get wrong. Blinders with none of their own turn too."""
+    if isinstance(shape, Quadrilateral) and shape.blinder_angle_deg == shape.angle_deg:
+        shape = replace(shape, blinder_angle_deg=shape.angle_deg + by_deg)
     return shape if isinstance(shape, Outline) else replace(shape, angle_deg=shape.angle_deg + by_deg)
 
 
