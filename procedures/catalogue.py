@@ -52,6 +52,7 @@ _MODULES = (
     "procedures.ct.ratio",
     "procedures.ct.excitation",
     "procedures.vt.accuracy",
+    "procedures.vt.comparison",
     "procedures.inspections.steps",
     "procedures.on_load.phasors",
 )

@@ -24,6 +24,7 @@ _DIVISORS = {"phase-earth": (_ROOT_3, _ROOT_3), "phase-phase": (1, 1), "open-del
 """From the system's voltages to those across the primary and the secondary winding."""
 _TOLERANCES = {
     "ratio_percent": ("Ratio error, to confirm the ratio", "%"),
+    "sister_percent_of_class": ("Difference between phases, of the best class's limit", "%"),
     "meter_percent": ("Accuracy of each voltage reading", "%"),
     "meter_deg": ("Accuracy of the phase meter", "°"),
 }
@@ -33,6 +34,7 @@ class VtTolerances(Table):
     """The job's ``[vt.tolerances]``. The defaults come from no standard."""
 
     ratio_percent: Annotated[float, Field(ge=0.05, le=6)] = 3
+    sister_percent_of_class: Annotated[float, Field(ge=10, le=1000)] = 100
     meter_percent: Annotated[float, Field(ge=0.001, le=5)] = 0.5
     meter_deg: Annotated[float, Field(ge=0.001, le=5)] = 0.25
 

@@ -74,16 +74,17 @@ def ratio(job: Job, windings: Names | None = None, phases: Names | None = None) 
     (IEC 61869-3 and -5, from secondary sources) is judged only at a voltage for which it sets one, with the burden
     as connected.
     """
-    vt, points = job.function(ExpectedVt), list(_points(job, windings, phases))
-    for at in points:
+    vt, energised = job.function(ExpectedVt), list(points(job, windings, phases))
+    for at in energised:
         limits = limits_at(at.winding, at.primary_v)
-        percent = max(vt.tolerances.ratio_percent, _best_class_percent(at.winding))
+        # The limit that confirms a ratio must not be tighter than the winding's best class allows.
+        percent = max(vt.tolerances.ratio_percent, best_class(at.winding).ratio_percent)
         # A wider class limit would pass a wrong ratio, and a tighter one may be too fine for the meters.
         if percent not in (limit.ratio_percent for limit in limits):
             yield _ratio(at, percent, None)
         yield from (_ratio(at, limit.ratio_percent, limit) for limit in limits)
     top_v = vt.settings.test_primary_v[-1]
-    for winding in dict.fromkeys(at.winding for at in points):
+    for winding in dict.fromkeys(at.winding for at in energised):
         share = f"{top_v:g} V is {100 * top_v / winding.primary_v:.2g} % of rated voltage"
         for name in winding.classes:
             if name not in (limit.name for limit in limits_at(winding, top_v)):
@@ -98,7 +99,7 @@ def phase(job: Job, windings: Names | None = None, phases: Names | None = None) 
     """The angle by which the secondary leads the primary is judged against each class that sets a limit at that
     voltage.
     """
-    for at in _points(job, windings, phases):
+    for at in points(job, windings, phases):
         limits = [(limit, limit.phase_arcmin) for limit in limits_at(at.winding, at.primary_v) if limit.phase_arcmin]
         yield from (_phase(at, limit, arcmin) for limit, arcmin in limits)
         if not limits:
@@ -111,21 +112,20 @@ def polarity(job: Job, windings: Names | None = None, phases: Names | None = Non
     """The polarity is +1, as marked, if the secondary is within 45° of the primary, and −1 if it is within 45° of
     opposing it. Without a phase meter, it is as the crew found it.
     """
-    for at in _points(job, windings, phases):
+    for at in points(job, windings, phases):
         yield _check(at, "polarity", "", Limits(1, 0, None), _polarity)
     yield Gap("VT circuits", {"what": "phasing and earthing"}, "polarity is proved at the VT's own terminals only")
 
 
-def _points(job: Job, windings: Names | None, phases: Names | None) -> Iterator[Energised]:
+def points(job: Job, windings: Names | None, phases: Names | None) -> Iterator[Energised]:
     vt = job.function(ExpectedVt).settings
     by_name = {winding.name: winding for winding in vt.windings}
     named = product(chosen(phases, vt.phases, "phases"), chosen(windings, by_name, "windings"), vt.test_primary_v)
     return (Energised(by_name[winding], phase, primary_v) for phase, winding, primary_v in named)
 
 
-def _best_class_percent(winding: VtWinding) -> float:
-    """The limit that confirms a ratio must not be tighter than the winding's best class allows."""
-    return min(limits_of(name)[0].ratio_percent for name in winding.classes)
+def best_class(winding: VtWinding) -> ClassLimit:
+    return min((limits_of(name)[0] for name in winding.classes), key=lambda limit: limit.ratio_percent)
 
 
 def _check(

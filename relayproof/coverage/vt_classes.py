@@ -2,9 +2,9 @@
 
 from commissioning.coverage import Missed, Unseen
 from commissioning.record import Measurement
-from commissioning.vt.classes import limits_at, limits_of
 from commissioning.vt.settings import VtSettings, VtWinding
 from procedures.plan import Plan
+from procedures.vt.accuracy import best_class
 from relayproof.coverage.seeds import Seed
 from relayproof.runs import played
 from relayproof.simulation import Simulator
@@ -20,9 +20,8 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
     reasons = [_unjudged(winding, top_v) for winding in vt.windings if seed.element in ("", winding.name)]
     if not all(reasons):
         return None
-    # The same meters on a like VT would show a difference, although no class limits it.
     if len(vt.phases) > 1:
-        return seed.missed(f"raise test_primary_v, or compare the phases' errors: {reasons[0]}")
+        return seed.missed(f"raise test_primary_v, or lower sister_percent_of_class: {reasons[0]}")
     if not all(map(_is_within_limits, played(plan, Simulator(defects=[seed.name])).measurements)):
         return seed.missed(f"raise test_primary_v, or use finer meters: {reasons[0]}")
     return seed.unseen(
@@ -33,12 +32,11 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
 
 def _unjudged(winding: VtWinding, top_v: float) -> str | None:
     """Why the winding's best class, which is the one that these flaws break, is not judged."""
-    best = min(winding.classes, key=lambda name: limits_of(name)[0].ratio_percent)
-    if best in (limit.name for limit in limits_at(winding, top_v)):
+    best, share = best_class(winding), 100 * top_v / winding.primary_v
+    if share >= best.from_percent:
         return None
-    share, least = 100 * top_v / winding.primary_v, limits_of(best)[-1].from_percent
-    below = f"{top_v:g} V is {share:.2g} % of rated voltage, and class {best} sets no limit below {least:g} %"
-    return below if share < least else None
+    holds = f"the limits of class {best.name} hold only from {best.from_percent:g} %"
+    return f"{top_v:g} V is {share:.2g} % of rated voltage, and {holds}"
 
 
 def _is_within_limits(result: Measurement) -> bool:

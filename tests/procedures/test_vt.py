@@ -154,3 +154,37 @@ def test_a_primary_that_may_be_live_stops_the_run():
 def test_a_wrong_ratio_fails_at_every_voltage(tmp_path, nameplate, error, test_v):
     row = f"{test_v / 1e3:.5f},{test_v / 100 * (1 + error):.5f},0.0\n"
     assert of(assessed(tmp_path, vt_job(nameplate, test_v), HEADER + row), "vt.ratio", verdict="fail")
+
+
+def low_voltage_set(**keys):
+    section = table("[vt]", test_primary_v=[10000], capacitive=True, **keys)
+    return job(section, table("[[vt.windings]]", name="Main", ratio="132000/110", nameplate="0.5/3P"), head=SITE)
+
+
+@pytest.mark.parametrize(
+    ("defect", "quantity"),
+    [
+        ("vt-overburdened", "ratio_difference"),
+        ("cvt-shorted-capacitors", "ratio_difference"),
+        ("cvt-detuned", "phase_difference"),
+    ],
+)
+def test_below_its_class_voltage_a_flawed_vt_differs_from_its_sisters(defect, quantity):
+    assert simulated(low_voltage_set()).verdict == "pass"
+    failed = of(simulated(low_voltage_set(), [defect]), verdict="fail")
+    assert [(m.quantity, m.point["phase"]) for m in failed] == [(quantity, "A")]
+
+
+@pytest.mark.parametrize(
+    ("secondaries_v", "verdicts"),
+    [
+        # 10 kV should give 8.333 V. Phase C is 0.76 % under B, and class 0.5 allows 0.5 %.
+        (("8.333", "8.325", "8.262"), ["pass", "pass", "fail"]),
+        # The last digit is worth 1.2 %.
+        (("8.3", "8.3", "8.3"), ["inconclusive"] * 3),
+    ],
+)
+def test_sisters_are_compared_to_the_last_digit_read(tmp_path, secondaries_v, verdicts):
+    rows = "".join(f"{phase},10.000,{volts},3.0\n" for phase, volts in zip("ABC", secondaries_v, strict=True))
+    found = of(assessed(tmp_path, low_voltage_set(), f"Phase,{HEADER}{rows}"), quantity="ratio_difference")
+    assert [m.verdict for m in found] == verdicts
