@@ -6,15 +6,19 @@ from typing import Self
 
 from commissioning.faults import EARTH_FAULTS, Fault, healthy
 from commissioning.job.approved import Job
+from commissioning.record import Point
 from commissioning.schemes import settings as names
 from commissioning.schemes.sequences import Closes, Expectation, Script, StaysOpen
 from commissioning.schemes.settings import Reclose
 from commissioning.shots import TRIP, Phasors, State, Until
 from commissioning.verdicts import Limits
 from procedures.check import Check, Gap
+from procedures.forecast import OPERATE_S
+from procedures.methods.sequence import sequence_checks
 from procedures.registry import procedure
 from procedures.schemes.bay import EARTH_AND_PHASE, Bay, by, fastest, undeclared
 from procedures.schemes.probes import Probe
+from procedures.schemes.reclaim import ReclaimTime
 from procedures.shots import GRACE_S
 
 ELEMENT = "Auto-reclose"
@@ -28,9 +32,11 @@ def reclose(job: Job) -> Iterator[Check | Gap]:
     elements may start a reclose, and never after closing by hand."""
     bay = Bay(job)
     if scheme := bay.settings.reclose:
-        scripts = (*_shots(bay, scheme), *_reclaim(bay, scheme), *_initiation(bay, scheme), *_inhibits(bay, scheme))
+        items = (*_shots(bay, scheme), *_reclaim(bay, scheme), *_initiation(bay, scheme), *_inhibits(bay, scheme))
+        scripts = (item for item in items if not isinstance(item, Check))
         # Any earlier trip leaves the relay unready until the breaker has been closed for the reclaim time.
         yield from bay.checks(ELEMENT, scripts, bay.expected.after_input(scheme.reclaim_s).ceiling)
+        yield from (item for item in items if isinstance(item, Check))
         yield from undeclared(ELEMENT, {names.LOCKOUT: scheme.lockout_contact, names.BLOCK_RECLOSE: scheme.block_input})
 
 
@@ -142,21 +148,37 @@ def _shots(bay: Bay, scheme: Reclose) -> Iterator[Script | Gap]:
         yield Gap(ELEMENT, {"part": further}, "only a lockout contact would show that there is none")
 
 
-def _reclaim(bay: Bay, scheme: Reclose) -> Iterator[Script | Gap]:
-    probe, point = _starter(bay, scheme, *EARTH_AND_PHASE), {"part": "the reclaim time"}
+def _reclaim(bay: Bay, scheme: Reclose) -> Iterator[Script | Check | Gap]:
+    probe, point = _starter(bay, scheme, *EARTH_AND_PHASE), Point(part="the reclaim time")
     if probe and scheme.dead_s and not bay.is_undisturbed(_Cycle(bay, scheme, probe).recloses().script("")):
         probe = _starter(bay, scheme, "BC") or probe  # It leaves no pole open alone.
     if probe is None or not _Cycle(bay, scheme, probe).dead_s or (inside_s := _spare_s(bay, scheme, probe)) < GRACE_S:
-        yield Gap(ELEMENT, {**point}, "no element that starts a reclose trips soon enough")
+        yield Gap(ELEMENT, point, "no element that starts a reclose trips soon enough")
         return
-    close_s = bay.breaker.close_s
-    after_s = bay.expected.after_input(scheme.reclaim_s).ceiling - close_s
-    inside, after = (_Cycle(bay, scheme, probe).recloses().after(bay.live("service", s)) for s in (inside_s, after_s))
-    yield inside.locks_out(_first_dead_s(bay, scheme)).script(f"New fault {inside_s + close_s:.4g} s after reclosing")
-    yield after.recloses(1).script(f"New fault {after_s + close_s:.4g} s after reclosing")
-    if probe.time.expected > scheme.reclaim_s - bay.expected.after_input(scheme.reclaim_s).floor:
+    close_s, limits = bay.breaker.close_s, bay.expected.after_input(scheme.reclaim_s)
+
+    def second_fault(after_s: float, *, recloses: bool = True) -> Script:
+        cycle = _Cycle(bay, scheme, probe).recloses().after(bay.live("service", after_s - close_s))
+        cycle = cycle.recloses(1) if recloses else cycle.locks_out(_first_dead_s(bay, scheme))
+        return cycle.script(f"New fault {after_s:.4g} s after reclosing")
+
+    def sequence_at(after_s: float) -> Check:
+        first = next(sequence_checks(bay.job, ELEMENT, [second_fault(max(after_s, 2 * close_s))], limits.ceiling))
+        assert isinstance(first, Check)
+        return first
+
+    # A fault at the upper limit shows only at its trip, and a timer that is long by so much would pass.
+    is_slow = probe.time.expected + OPERATE_S > scheme.reclaim_s - limits.floor
+    if is_slow and bay.is_undisturbed(second_fault(limits.ceiling)):
+        yield ReclaimTime(
+            element=ELEMENT, point=point, limits=limits, sequence_at=sequence_at, trip_s=probe.time.expected
+        )
+        return
+    yield second_fault(inside_s + close_s, recloses=False)
+    yield second_fault(limits.ceiling)
+    if is_slow:
         reason = f"the quickest trip takes up to {probe.time.ceiling:.3g} s, and could hide an error as large"
-        yield Gap(ELEMENT, {**point}, reason)
+        yield Gap(ELEMENT, point, reason)
 
 
 def _initiation(bay: Bay, scheme: Reclose) -> Iterator[Script | Gap]:

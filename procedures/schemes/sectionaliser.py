@@ -49,6 +49,8 @@ def _scripts(bay: Bay, scheme: Sectionaliser) -> Iterator[Script | Gap]:
     for fault in EARTH_FAULTS:
         yield script(f"{fault} faults of {pickup.ceiling:.4g} A", faults(fault, pickup.ceiling), opens=True)
         yield script(f"{fault} faults of {pickup.floor:.4g} A", faults(fault, pickup.floor), opens=False)
+    # A relay that is set for the other frequency reads each phase high and low by turns. With three, one is high.
+    yield script(f"ABC faults of {pickup.floor:.4g} A", faults("ABC", pickup.floor), opens=False)
     cleared = faults("AG", heavy_a, between=current("ABC", scheme.pickup_a / 2))
     yield script("Faults cleared downstream", [*cleared, bay.state("switching off", Phasors(), DEAD_S)], opens=False)
     if scheme.counts == 1:

@@ -94,7 +94,7 @@ def test_undervoltage_that_beats_the_single_pole_dead_time(delay_ms, beats):
     record = rehearse(*parts, wanted("schemes.reclose"))
     assert record.verdict == "pass"
     assert ("Lasting AG fault" in listed(record, "schemes.reclose", "27 may trip")) == beats
-    assert of(record, sequence="New fault 1.92 s after reclosing")
+    assert of(record, quantity="reclaim_time")
     assert "Lasting BC fault" not in listed(record, "schemes.reclose", "27 may trip")
 
 

@@ -49,7 +49,7 @@ CAUGHT_IN = {
     "reclose-off": ("reclose", "Lasting BC fault"),
     "dead-time-long": ("reclose", "Lasting BC fault"),
     "extra-shot": ("reclose", "Lasting AG fault"),
-    "reclaim-short": ("reclose", "New fault 1.92 s after reclosing"),
+    "reclaim-short": ("reclose", None),  # It is found by several sequences.
     "poles-crossed": ("reclose", "Passing BG fault"),
     "dead-times-swapped": ("reclose", "Lasting BC fault"),
     "sectionaliser-off": ("sectionaliser", "AG faults of 1.05 A"),
