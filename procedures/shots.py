@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from commissioning.faults import Injection, healthy
+from commissioning.faults import healthy
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
-from commissioning.phasors import balanced
 from commissioning.schemes.expected import ExpectedSchemes
 from commissioning.shots import TRIP, Phasors, Shot, State
 from commissioning.verdicts import Limits
@@ -14,8 +13,6 @@ from commissioning.verdicts import Limits
 GRACE_S = 0.1
 """Held beyond an element's slowest allowed time, because relays slow down near a boundary."""
 _LEAST_GAP_S = 0.01
-_LOADS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)
-"""Of rated current."""
 
 
 def steady(job: Job, name: str, phasors: Phasors, duration_s: float) -> State:
@@ -48,20 +45,6 @@ def fault_shot(job: Job, phasors: Phasors, hold_s: float, contact: str = TRIP) -
     """Pre-fault, then these phasors until the contact closes or ``hold_s`` is up."""
     shot = sequence_shot(job, steady(job, "fault", phasors, hold_s))
     return shot if contact == shot.contact else replace(shot, contact=contact)
-
-
-def resting_amps(job: Job) -> tuple[complex, ...]:
-    """For a test of voltage or frequency: none, unless a minimum-power element would trip without a small load.
-
-    If it can, the load is twice what that takes, so that it still serves when the voltage falls.
-    """
-
-    def trips(share: float) -> bool:
-        phasors = Phasors(balanced(job.rating.voltage_v), balanced(share * job.rating.current_a))
-        return bool(job.responses(Injection("ABC", phasors)))
-
-    quiet = [share for share in _LOADS if not trips(share)] if trips(0) else []
-    return balanced(quiet[:2][-1] * job.rating.current_a) if quiet else Phasors().amps
 
 
 def masking(time: Limits, rivals: Sequence[Response]) -> Response | None:

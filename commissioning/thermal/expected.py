@@ -44,6 +44,8 @@ def _final_level(settings: ThermalSettings, current_a: float) -> float:
 class ExpectedThermal:
     settings: ThermalSettings
     tolerances: Tolerances
+    level: float = WARM
+    """The highest at which a shot of another function begins."""
 
     @property
     def trip_a(self) -> float:
@@ -71,7 +73,10 @@ class ExpectedThermal:
     def responses(self, injection: Injection) -> list[Response]:
         """With a contact of its own, it can answer for no other element."""
         current_a = max(map(abs, injection.phasors.amps))
-        if self.settings.contact != TRIP or (earliest_s := self.time_limits(current_a, start=WARM).floor) == math.inf:
+        if (
+            self.settings.contact != TRIP
+            or (earliest_s := self.time_limits(current_a, start=self.level).floor) == math.inf
+        ):
             return []
         latest_s = self.time_limits(current_a).ceiling
         return [Response(self.settings.name, earliest_s, latest_s, latest_s < math.inf)]

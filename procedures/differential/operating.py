@@ -91,7 +91,14 @@ def high_set(job: Job, faults: Faults | None = None) -> Iterator[Check | Gap]:
 
 
 def _pickup(scheme: Scheme, end: End, fault: Fault) -> Check | Gap:
-    point, pattern = Point(winding=end.name, fault=fault), scheme.one_end(end, fault)
+    """With one source, an earth-fault zone's neutral input can only be in series, whatever its ratio."""
+    matched = scheme.one_end(end, fault)
+    in_series = {name: amps / abs(amps) for name, amps in matched.items() if amps}
+    return first_check(_pickup_for(scheme, end, fault, pattern) for pattern in (matched, in_series))
+
+
+def _pickup_for(scheme: Scheme, end: End, fault: Fault, pattern: Currents) -> Check | Gap:
+    point = Point(winding=end.name, fault=fault)
     expected_a = scheme.pickup_of(pattern)
     if not scheme.expected.must_operate(scaled(pattern, 2 * expected_a)):
         return Gap(scheme.name, point, "current from one end brings so much bias that it has no clear pickup")

@@ -12,6 +12,7 @@ Legs = tuple[Currents, Currents]
 
 _ALONG_SLOPE_1 = (0.3, 0.9)
 _ALONG_SLOPE_2 = (1.3, 2)
+_PAST_THE_START = 0.25
 _LONE_SLOPE_SPAN_PU = 4
 
 
@@ -56,7 +57,11 @@ def telling_biases_pu(element: Biased) -> list[float]:
     curve, start_pu = element.curve, flat_until_pu(element.curve)
     knee_pu = curve.slope2_from_pu or start_pu + _LONE_SLOPE_SPAN_PU
     found = [0.9 * curve.slope1_from_pu] if curve.slope1_from_pu and curve.slope1_from_pu > 2 * curve.pickup_pu else []
-    found += [start_pu + share * (knee_pu - start_pu) for share in _ALONG_SLOPE_1 if start_pu < knee_pu]
+    along = [start_pu + share * (knee_pu - start_pu) for share in _ALONG_SLOPE_1 if start_pu < knee_pu]
+    if along and curve.slope1_from_pu:
+        # A wrong start moves the whole slope by the same amount, which shows only while the tolerance is still small.
+        along[0] = min(along[0], start_pu + _PAST_THE_START * max(start_pu, curve.pickup_pu / curve.slope1))
+    found += along
     found += [factor * max(knee_pu, start_pu) for factor in _ALONG_SLOPE_2 if curve.slope2_from_pu]
     return [float(f"{bias_pu:.3g}") for bias_pu in found]
 

@@ -10,7 +10,7 @@ from commissioning.frequency.expected import SIGN, ExpectedFrequency
 from commissioning.frequency.settings import FrequencyStage, Way
 from commissioning.job.approved import Job
 from commissioning.record import Point
-from commissioning.shots import TRIP, Shot
+from commissioning.shots import TRIP, Shot, State
 from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import Limits, Reading
 from procedures.bench import Bench
@@ -184,7 +184,14 @@ class LevelPoints(StagePoints):
     def _reaching(self, from_hz: float, to_hz: float, volts: float, hold_s: float) -> Shot:
         rate = self._gentle_rate(self._watched)
         approach = [ramp("approach", from_hz, to_hz, rate, volts)] if rate else []
-        return course(self.job, from_hz, *approach, held(to_hz, volts, hold_s), contact=self._watched)
+        return self._course(from_hz, *approach, held(to_hz, volts, hold_s), contact=self._watched)
+
+    def _course(self, from_hz: float, *states: State, contact: str, timed_from: int = -1) -> Shot:
+        """From the nearest start, the pre-fault lasts only until the relay has measured it."""
+        own = self.job.tolerances
+        settled_s = max(own.frequency_operate_ms, own.rocof_operate_ms) / 1e3 + GRACE_S
+        prefault_s = settled_s if from_hz == self._short_by_hz(0) else math.inf
+        return course(self.job, from_hz, *states, contact=contact, timed_from=timed_from, prefault_s=prefault_s)
 
     def _timed(self, from_hz: float, to_hz: float) -> Check | Gap:
         job, stage, volts = self.job, self.stage, self._rated_v
@@ -204,7 +211,7 @@ class LevelPoints(StagePoints):
             element=stage.name,
             point=point,
             limits=limits,
-            shot=course(job, from_hz, *ramps, hold, contact=stage.contact, timed_from=-2 if ramps else -1),
+            shot=self._course(from_hz, *ramps, hold, contact=stage.contact, timed_from=-2 if ramps else -1),
             source_errors=lambda accuracy: [accuracy.frequency_hz / rate] if rate else [],
         )
         found = self._unless_masked(check, limits)
@@ -232,10 +239,12 @@ class LevelPoints(StagePoints):
         return _GENTLE * min(max(self._expected.pickup_limits(s).floor, s.pickup / 10) for s in stages)
 
     def _starts_hz(self, contact: str) -> list[float]:
-        """A long ramp gives a slower stage time to trip, so the second choice begins close by."""
-        near_hz = self.stage.pickup - self._sign * max(_NEAR_HZ, 3 * self.job.tolerances.frequency_hz)
-        useful = self._gentle_rate(contact) and self._sign * (near_hz - self._rated_hz) > 0
-        return [self._rated_hz, near_hz] if useful else [self._rated_hz]
+        """A long ramp gives a slower stage time to trip, so the later choices begin ever closer."""
+        near = map(self._short_by_hz, (_NEAR_HZ, 0) if self._gentle_rate(contact) else ())
+        return [self._rated_hz, *(near_hz for near_hz in near if self._sign * (near_hz - self._rated_hz) > 0)]
+
+    def _short_by_hz(self, hertz: float) -> float:
+        return self.stage.pickup - self._sign * max(hertz, 3 * self.job.tolerances.frequency_hz)
 
 
 class RatePoints(StagePoints):

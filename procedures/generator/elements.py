@@ -16,6 +16,9 @@ from commissioning.job.function import Response
 from commissioning.points import amount
 from commissioning.record import Point
 from commissioning.verdicts import Limits
+from commissioning.voltage.sets import rated_v
+from commissioning.voltage.settings import VoltageSettings
+from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.choosing import hidden_by
 from procedures.generator.kinds import PROBES
@@ -59,7 +62,7 @@ def pickup(
             yield _first_check(_by_memory(edges[0], *option) for option in options)
             edges = edges[1:]
         for edge in edges:
-            yield (found := _threshold(job, stage, edge, method))
+            yield (found := _first_check(_threshold(job, stage, one, method) for one in (edge, *edge.instead)))
             if isinstance(found, Gap) and found.hidden:
                 yield from _short_of(job, probes, edge)
 
@@ -109,7 +112,10 @@ def _probes(job: Job, names: Sequence[str] | None, reactive_percent: float = 20)
     expected = job.function(ExpectedGenerator)
     by_name = {stage.name: stage for stage in expected.settings.stages}
     stages = (by_name[name] for name in chosen(names, by_name, "elements"))
-    return [PROBES[stage.measures](expected, stage, reactive_percent) for stage in stages]
+    voltage = job.settings.of(VoltageSettings)
+    blocked = (own for own in (voltage.stages if voltage else ()) if own.dead_line_v)
+    dead_line_v = [(own.dead_line_v or 0) / rated_v(own.measures, 1) for own in blocked]
+    return [PROBES[stage.measures](expected, stage, reactive_percent, dead_line_v) for stage in stages]
 
 
 def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Gap:
@@ -118,7 +124,7 @@ def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Ga
     elif isinstance(stage.timer, Definite):
         time = job.tolerances.trip_time(stage.timer.delay_s)
     else:
-        return Gap(stage.name, edge.point, _TOO_SLOW)
+        return Gap(stage.name, edge.point, _TOO_SLOW, bar=Bar.NO_START_CONTACT)
     limits = edge.limits
 
     def attempt(scene: Scene, way: Callable[[float], Injection]) -> Check | Gap:
@@ -148,7 +154,7 @@ def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Ga
 def _by_memory(edge: Edge, scene: Scene, way: Callable[[float], Injection], heavy: Injection) -> Check | Gap:
     limits = edge.limits
     if not (stretches := remembering(scene, heavy, limits)):
-        return Gap(scene.stage.name, edge.point, _TOO_SLOW)
+        return Gap(scene.stage.name, edge.point, _TOO_SLOW, bar=Bar.NO_START_CONTACT)
     check = Threshold(
         element=scene.stage.name,
         point=edge.point,

@@ -17,6 +17,10 @@ from procedures.generator.probes import Edge, Probes, Spot, Supervised, three_ph
 _ROOT_3 = math.sqrt(3)
 _CLEAR = 1.2
 """Times a voltage or current check, to be well past it."""
+_SHOULDERS = (0.8, 0.85, 0.9, 0.95)
+"""Of the angle between a circle's centre line and its tangent from the origin."""
+_UNDER_ALL = (0.9, 0.93)
+"""Of a circle's diameter: places that a smaller circle may leave clear, if it is nearly as large."""
 
 
 class _SingleInput(Probes):
@@ -87,15 +91,19 @@ class _Circle(Supervised):
             yield from (self._boundary("ABC", angle_deg) for angle_deg in (0, 180))
             return
         disc = circle(self.stage)
-        aside_deg = round(0.6 * math.degrees(math.asin(disc.radius / abs(disc.centre))))
+        tangent_deg = math.degrees(math.asin(disc.radius / abs(disc.centre)))
+        aside_deg = round(0.6 * tangent_deg)
         yield from (self._boundary("ABC", angle_deg) for angle_deg in (-90, -90 - aside_deg, -90 + aside_deg))
-        yield self._boundary("ABC", -90, near=True)
+        # A smaller circle with the same offset hides the top of this one, but not its shoulder.
+        shoulders = (self._boundary("ABC", -90 - round(share * tangent_deg), near=True) for share in _SHOULDERS)
+        yield replace(self._boundary("ABC", -90, near=True), instead=tuple(shoulders))
 
     def timed(self) -> Iterator[Spot]:
         if self.stage.measures == "impedance":
             yield self._spot(*(polar(share * self._set, 80) for share in (0.7, 0.85)))
         else:
-            yield self._spot(*(-1j * (self.stage.offset_ohm + share * self._set) for share in (0.5, 0.7, 0.85)))
+            shares = (0.5, 0.7, 0.85, *_UNDER_ALL)
+            yield self._spot(*(-1j * (self.stage.offset_ohm + share * self._set) for share in shares))
 
     def ignored(self) -> Iterator[Spot]:
         if self.stage.measures == "loss-of-excitation":
@@ -108,6 +116,11 @@ class _Circle(Supervised):
         assert volts
         return three_phase(volts, volts / (-1j * (self.stage.offset_ohm + 0.85 * self._set)))
 
+    def one_phase(self, amps: float) -> Injection:
+        """A single current meets a phase-phase voltage on its loop."""
+        volts = self.operating(amps=amps / _ROOT_3).phasors.volts
+        return Injection("AG", Phasors(volts, (polar(amps, -50), 0j, 0j)))
+
     def _spot(self, *places: complex) -> Spot:
         return [
             ({"impedance_ohm": round(abs(z), 3), "angle_deg": round(angle_of(z))}, three_phase(volts, volts / z))
@@ -116,9 +129,11 @@ class _Circle(Supervised):
         ]
 
     def _voltages(self, ohms: float) -> list[float]:
-        """For about rated current; or else rated voltage, which leaves undervoltage elements at rest."""
-        driving_v = ohms * max(self.rated_a, _CLEAR * self.stage.current_check_a)
-        return [min(max(driving_v, _CLEAR * self.stage.voltage_check_v), self.rated_v), self.rated_v]
+        """For about rated current; or rated voltage, which leaves undervoltage elements at rest; or for a quarter of
+        rated current, which leaves overcurrent ones."""
+        driving = (ohms * max(share * self.rated_a, _CLEAR * self.stage.current_check_a) for share in (1, 0.25))
+        usual_v, least_v = (min(max(volts, _CLEAR * self.stage.voltage_check_v), self.rated_v) for volts in driving)
+        return list(dict.fromkeys((usual_v, self.rated_v, least_v)))
 
     def _boundary(self, fault: Fault, angle_deg: float, *, near: bool = False) -> Edge:
         def edge_ohm(heading: complex) -> float:
@@ -153,8 +168,10 @@ class _RestrainedCurrent(Probes):
         *higher, lowest_v = self._voltages()
         wanted: list[tuple[float, Sequence[float]]] = [(volts, (2, 1.3)) for volts in (*higher, lowest_v)]
         for volts, multiples in wanted if self._definite else [(lowest_v, (10,)), (lowest_v, (5,)), *wanted]:
-            amps, at = restraint(self.stage, volts) * self._set, self._at("ABC", volts)
-            yield [({"multiple": m, "voltage_v": volts}, at(m * amps)) for m in multiples]
+            amps = restraint(self.stage, volts) * self._set
+            # One phase alone looks further away to an impedance element.
+            ways = ((Point(), self._at("ABC", volts)), (Point(fault="AG"), self._at("AG", volts)))
+            yield [({**how, "multiple": m, "voltage_v": volts}, at(m * amps)) for how, at in ways for m in multiples]
         if not (self._definite or self.stage.start_contact):
             # With no pickup to find, nothing else feeds one phase alone.
             amps, at = restraint(self.stage, lowest_v) * self._set, self._at("AG", lowest_v)
@@ -184,7 +201,8 @@ class _VoltsPerHertz(Probes):
         for multiple, share in wanted:
             frequencies = [round(s * self.expected.rating.frequency_hz, 1) for s in (share, 1.0, 0.96, 0.9, 0.8)]
             # Any level will do for a definite time, and a lower one may stay under an overvoltage stage.
-            options = product((multiple, 1.03, 1.02) if self._definite else (multiple,), frequencies)
+            lower = (1.03, 1.02) if self._definite else (round(multiple - 0.05, 2),)
+            options = product((multiple, *lower), frequencies)
             yield [({"multiple": m, "frequency_hz": hz}, self._at(m * self._set, hz)) for m, hz in options]
 
     def _at(self, volts_per_hertz: float, frequency_hz: float) -> Injection:
@@ -229,9 +247,11 @@ class _Power(Supervised):
 
     @property
     def _voltages(self) -> list[float]:
-        """Rated; or else under the voltage check of a minimum-power element, which any reverse power operates."""
+        """Rated; or else under the voltage check of a minimum-power element, which any reverse power operates; or
+        else under the dead-line level of an undervoltage stage as well."""
         others = (own for own in self.expected.settings.stages if own.measures == "minimum-power")
-        lower = (own.voltage_check_v / _CLEAR for own in others if self._sign < 0)
+        lower = [own.voltage_check_v / _CLEAR for own in others if self._sign < 0]
+        lower += [volts / _CLEAR for volts in self.dead_line_v if lower]
         return [self.rated_v, *(volts for volts in lower if volts > _CLEAR * self.stage.voltage_check_v)]
 
     @property

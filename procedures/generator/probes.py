@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from commissioning.faults import Injection
 from commissioning.generator.expected import ExpectedGenerator
@@ -30,6 +30,8 @@ class Edge:
     operates_above: bool
     span: tuple[float, float]
     quantity: str = "pickup"
+    instead: Sequence["Edge"] = ()
+    """Others that show the same setting, if this one is hidden."""
 
 
 Spot = Sequence[tuple[Point, Injection]]
@@ -42,6 +44,8 @@ class Probes(ABC):
     stage: Stage
     reactive_percent: float = 20
     """Of the machine's rating, beside the small active power that a power element measures."""
+    dead_line_v: Sequence[float] = ()
+    """Phase to earth: the levels below which undervoltage stages are blocked."""
 
     @property
     def rated_v(self) -> float:
@@ -89,13 +93,19 @@ class Supervised(Probes):
     def operating(self, volts: float | None = None, amps: float | None = None) -> Injection:
         """Well inside the characteristic, at this voltage or this current."""
 
+    def one_phase(self, amps: float) -> Injection:
+        """The same, with current in phase A alone."""
+        whole = self.operating(amps=amps)
+        return replace(whole, fault="AG", phasors=replace(whole.phasors, amps=(whole.phasors.amps[0], 0j, 0j)))
+
     def checks(self) -> Iterator[Edge]:
         if check_v := self.stage.voltage_check_v:
             limits, span = self.expected.tolerances.voltage(check_v), (check_v / 2, 1.1 * self.rated_v)
             yield Edge({"check": "voltage check"}, limits, [self.operating], positive_v, "V", True, span)
         if check_a := self.stage.current_check_a:
             limits, span = self.expected.tolerances.pickup(check_a), (check_a / 2, 2 * check_a)
-            ways = [lambda amps: self.operating(amps=amps)]
+            # One phase alone also proves the return from the star point, which a balanced current does not use.
+            ways = [self.one_phase, lambda amps: self.operating(amps=amps)]
             yield Edge({"check": "current check"}, limits, ways, largest_a, "A", True, span)
 
 

@@ -14,11 +14,10 @@ from commissioning.phasors import balanced, polar
 from commissioning.shots import PHASE_INPUTS, TRIP, Connections, Phasors, Shot, State
 from commissioning.uncertainty import Accuracy
 from procedures.generator.probes import three_phase
+from procedures.resting import HEALTHY_THIRD
 from procedures.shots import holding_inputs
 
 _FAR_END = ("IA2", "IB2", "IC2")
-_HEALTHY_THIRD = 4
-"""Times the pickup of the third-harmonic element."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,7 @@ class Scene:
 def scenes(job: Job, stage: Stage, contact: str) -> Iterator[Scene]:
     """The plainest first, since each addition asks more of the test set and of the person who wires it."""
     settings = job.function(ExpectedGenerator).settings
-    thirds = [_HEALTHY_THIRD * other.pickup for other in settings.stages if other.measures == "third-harmonic"]
+    thirds = [HEALTHY_THIRD * other.pickup for other in settings.stages if other.measures == "third-harmonic"]
     loads = [
         max(0.5, 1.5 * other.pickup / settings.machine.power_va) * settings.machine.current_a
         for other in settings.stages

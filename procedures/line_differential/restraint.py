@@ -10,6 +10,7 @@ from commissioning.job.approved import Job
 from commissioning.line_differential.expected import BiasedLine, departure_deg, edge_limits, radius_limits
 from commissioning.line_differential.settings import PHASES, AlphaPlane, LineBias, PercentageBias, PhaseComparison
 from commissioning.phasors import polar
+from commissioning.verdicts import Limits
 from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.differential.feed import Search
@@ -46,7 +47,8 @@ def stability(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]:
 
 @procedure("line-differential.restraint", needs="line_differential", by_default=True)
 def restraint(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]:
-    """The edge of the restraint region is bracketed. Percentage bias: two points on each slope. Alpha plane: the
+    """The edge of the restraint region is bracketed. Percentage bias: two points on each slope and, back to back,
+    how far an equal remote current must lead from opposition, which shows the two ends' alignment. Alpha plane: the
     outer and inner radius at 180°, each as the larger current over the smaller. Alpha plane and phase comparison:
     how far an equal remote current must lead, and lag, from opposition."""
     line = line_of(job)
@@ -59,6 +61,8 @@ def restraint(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]:
     for terminal in each_phase(job, phases) if phases else [Terminal(job, PHASES if balanced else "A")]:
         if isinstance(element, PercentageBias):
             yield from _slopes(terminal, element)
+            if line.settings.test_method == "back-to-back":
+                yield from _alignment(terminal, element)
             continue
         if isinstance(element, AlphaPlane):
             yield from (_radius(terminal, element, edge) for edge in ("outer", "inner"))
@@ -78,6 +82,22 @@ def _slopes(terminal: Terminal, element: PercentageBias) -> Iterator[Check | Gap
     formulas = (formula for formula in get_args(LineBias) if formula != element.bias)
     others = {formula: replace(biased, element=replace(element, bias=formula)) for formula in formulas}
     yield from beyond_the_points(biased, others, made)
+
+
+def _alignment(terminal: Terminal, element: PercentageBias) -> Iterator[Check | Gap]:
+    """Opposed currents are hardly changed by a late one, so the slopes do not show how the two ends are aligned."""
+    tolerances = terminal.job.tolerances
+    biased = BiasedLine(terminal.expected, element, tolerances)
+    operate = biased.limits(max(bias for _, bias in biased.measured(terminal.flowing(_THROUGH_PU, -_THROUGH_PU))))
+    if operate.ceiling >= _THROUGH_PU * math.sqrt(2):
+        yield Gap(element.name, {"setting": "the alignment"}, "equal currents must be over 90° apart to operate it")
+        return
+    expected_deg, least_deg, most_deg = (
+        2 * math.degrees(math.asin(operate_pu / (2 * _THROUGH_PU)))
+        for operate_pu in (operate.expected, operate.floor, operate.ceiling)
+    )
+    limits = Limits(expected_deg, max(least_deg - tolerances.angle_deg, 0), most_deg + tolerances.angle_deg)
+    yield _turned(terminal, limits, _THROUGH_PU, "leading")
 
 
 def _radius(terminal: Terminal, plane: AlphaPlane, edge: str) -> Check | Gap:
@@ -104,7 +124,11 @@ def _radius(terminal: Terminal, plane: AlphaPlane, edge: str) -> Check | Gap:
 def _angle(terminal: Terminal, element: AlphaPlane | PhaseComparison, edge: str) -> Check | Gap:
     expected, limits = terminal.expected, edge_limits(element, terminal.job.tolerances)
     operating = 2 * math.sin(math.radians(limits.floor / 2)) if isinstance(element, AlphaPlane) else 1
-    size_pu, sense = max(_LEAST_PU, _CLEAR * expected.pickup_pu / operating), 1 if edge == "leading" else -1
+    return _turned(terminal, limits, max(_LEAST_PU, _CLEAR * expected.pickup_pu / operating), edge)
+
+
+def _turned(terminal: Terminal, limits: Limits, size_pu: float, edge: str) -> Check | Gap:
+    expected, sense = terminal.expected, 1 if edge == "leading" else -1
     search = Search(
         quantity="angle",
         unit="deg",

@@ -1,14 +1,18 @@
 """A stage's pickup, its time and its restraint, for one fault."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from commissioning.overcurrent.expected import measured_a, operate_time_s
 from commissioning.overcurrent.settings import NEUTRAL
 from commissioning.record import Point
 from commissioning.shots import TRIP
+from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import Limits
 from drivers.roles import Dial
+from procedures.bars import Bar
 from procedures.check import Check, Gap
+from procedures.choosing import first_check
 from procedures.methods.threshold import Threshold
 from procedures.methods.timed import NoTrip, TripTime
 from procedures.options import Method
@@ -17,17 +21,22 @@ from procedures.overcurrent.neighbours import PickupOverLower, TimeOverLower, lo
 from procedures.shots import GRACE_S, deciding_hold_s, masking
 
 _LONGEST_PULSE_S = 60
+_TOO_SLOW = "an inverse stage takes too long to trip near pickup; wire its start contact"
 _BLIND_OF_TOLERANCE = 0.4
 _MOST_BLIND = 0.02
+OVERSHOOT_S = 0.03
+"""A timer runs on for about this long after the current has gone."""
+_COUNTED_AT = (3, 2, 5, 1.5)
+"""Times the starting current: the fault that finishes a count."""
 
 
 def pickup_check(feed: Feed, method: Method, resolution_percent: float) -> Check | Gap:
-    stage, point, limits = feed.stage, Point(fault=feed.fault), feed.expected.pickup_limits(feed.stage)
+    stage, point, limits = feed.stage, feed.point, feed.expected.pickup_limits(feed.stage)
     if gap := feed.obstacle(point):
         return gap
     time, blind = _time_near_pickup(feed)
     if stage.curve != "definite" and time.ceiling > _LONGEST_PULSE_S:
-        return Gap(stage.name, point, "an inverse stage takes too long to trip near pickup; wire its start contact")
+        return Gap(stage.name, point, _TOO_SLOW, bar=Bar.NO_START_CONTACT)
     # Each trial is for the middle of the band that the pulse cannot see into, and half the band counts as an error.
     lift = 1 + blind / 2
     feed = feed.quietest(lift * limits.floor, lift * limits.ceiling)
@@ -49,11 +58,11 @@ def pickup_check(feed: Feed, method: Method, resolution_percent: float) -> Check
             step=limits.expected * resolution_percent / 100,
             source_errors=lambda accuracy: [
                 limits.expected * blind / 2,
-                *accuracy.effects(feed.phasors(limits.expected), lambda erring: measured_a(stage.measures, erring)),
+                *_current_errors(feed, limits.expected, accuracy),
             ],
             method="check" if blind else method,
             family=f"current {feed.fault if stage.measures == 'phase' else stage.measures}",
-            dial=None if feed.way_out else dial,
+            dial=None if feed.way_out or feed.pure else dial,
             delay_s=time.expected,
             not_before_s=time.floor,
         )
@@ -73,6 +82,52 @@ def pickup_check(feed: Feed, method: Method, resolution_percent: float) -> Check
     return feed.unless_masked(pulsed(deciding_hold_s(time, rivals)), masking(time, rivals))
 
 
+def measured_pickup(feed: Feed, resolution_percent: float) -> Check | Gap:
+    """A value, and not only a check at its limits, even if that is slow."""
+    time, blind = _time_near_pickup(feed)
+    if blind:
+        reason = "a curve that starts at pickup never trips there, so that cannot be measured; wire its start contact"
+        return Gap(feed.stage.name, feed.point, reason, bar=Bar.NO_START_CONTACT)
+    found = pickup_check(feed, "search", resolution_percent)
+    if isinstance(found, Check) or feed.stage.curve == "definite" or feed.obstacle(feed.point):
+        return found
+    return first_check(_by_count(feed, time, m * feed.stage.start_multiple, resolution_percent) for m in _COUNTED_AT)
+
+
+def _by_count(feed: Feed, at_start: Limits, multiple: float, resolution_percent: float) -> Check | Gap:
+    """A fault that is just too short to trip does trip, if the trial current before it has started the count."""
+    stage, limits, heavy_a = feed.stage, feed.expected.pickup_limits(feed.stage), multiple * feed.stage.pickup_a
+    time, feed = feed.expected.time_limits(stage, multiple), feed.quietest(limits.ceiling, heavy_a)
+    heavy_s = time.floor - OVERSHOOT_S
+    trial_s = (1 - heavy_s / time.ceiling) * at_start.ceiling + GRACE_S
+    if heavy_s <= 0 or trial_s > _LONGEST_PULSE_S:
+        return Gap(stage.name, feed.point, _TOO_SLOW, bar=Bar.NO_START_CONTACT)
+    check = Threshold(
+        element=stage.name,
+        point=feed.point,
+        quantity="pickup",
+        unit="A",
+        limits=limits,
+        shot_at=lambda amps: feed.shot(("trial", amps, trial_s), ("fault", heavy_a, heavy_s)),
+        operates_above=True,
+        span=(limits.expected / 2, 1.5 * limits.expected),
+        step=limits.expected * resolution_percent / 100,
+        source_errors=lambda accuracy: _current_errors(feed, limits.expected, accuracy),
+        delay_s=heavy_s,
+    )
+    rival = masking(Limits(0, 0, trial_s + heavy_s), feed.rivals(limits.ceiling))
+    return feed.unless_masked(check, rival or masking(Limits(0, 0, heavy_s), feed.rivals(heavy_a)))
+
+
+def too_short_s(time: Limits) -> float:
+    """A fault that no stage within these limits trips for."""
+    return min(0.9 * time.floor, time.floor - OVERSHOOT_S)
+
+
+def _current_errors(feed: Feed, current_a: float, accuracy: Accuracy) -> Sequence[float]:
+    return accuracy.effects(feed.phasors(current_a), lambda erring: measured_a(feed.stage.measures, erring))
+
+
 def _time_near_pickup(feed: Feed) -> tuple[Limits, float]:
     """How long a pulse must last, and how far above its start the stage might still outlast that."""
     stage, expected, limits = feed.stage, feed.expected, feed.expected.pickup_limits(feed.stage)
@@ -88,7 +143,7 @@ def _time_near_pickup(feed: Feed) -> tuple[Limits, float]:
 def time_check(feed: Feed, multiple: float, point: Point | None = None) -> Check | Gap:
     """With a ``point`` of the caller's, the feed's angle is the caller's too."""
     stage, current_a = feed.stage, feed.stage.pickup_a * multiple
-    keeps_angle, point = point is not None, point or Point(multiple=multiple, fault=feed.fault)
+    keeps_angle, point = point is not None, point or {"multiple": multiple, **feed.point}
     if gap := feed.obstacle(point):
         return gap
     if current_a <= feed.expected.pickup_limits(stage).ceiling:

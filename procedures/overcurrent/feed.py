@@ -5,18 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from commissioning.faults import FAULTS as EVERY_FAULT
 from commissioning.faults import Fault, Injection, healthy_loop_v, loop_injection
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
 from commissioning.overcurrent.expected import ExpectedOvercurrent, compared, measured_a
 from commissioning.overcurrent.settings import NEUTRAL, Measures, Stage
-from commissioning.phasors import angle_of, polar
+from commissioning.phasors import angle_of, balanced, polar
 from commissioning.record import Point
 from commissioning.shots import TRIP, Connections, Phasors, Shot
 from procedures.check import Check, Gap
 from procedures.choosing import unless_masked
 from procedures.options import chosen
-from procedures.overcurrent.through import WayOut, ways_out
+from procedures.overcurrent.through import Route, routes
 from procedures.shots import sequence_shot, steady
 
 # For each input to be proved, the faults that would do, best first. One phase alone proves that
@@ -33,6 +34,8 @@ _LAGS_DEG = (60, 260, 170, 350, 215, 305)
 """A stage with no direction has its current turned to wherever zones and directional stages will not see it."""
 _DIPS = (0.5, 0.8)
 """Of healthy voltage on the faulted loop. Without a dip there is no V0 or V2 to polarise a stage."""
+_SHIFT = 0.075
+"""Of healthy voltage: a V0 or V2 that polarises a stage, and leaves every voltage short of a usual stage's pickup."""
 _NEUTRAL_INPUT = Connections(amps=((NEUTRAL,), (), ()))
 
 
@@ -45,8 +48,18 @@ class Feed:
     """Behind the loop's voltage."""
     voltage: float = 1.0
     """Of the loop's healthy voltage."""
-    way_out: WayOut | None = None
+    way_out: Route | None = None
     """Keeps a differential element at rest."""
+    shifted: bool = False
+    """The voltages are healthy but for a little of the stage's own sequence."""
+    pure: bool = False
+    """The current is of the stage's own sequence alone, so each phase carries the least that will do."""
+
+    @property
+    def point(self) -> Point:
+        if not self.pure:
+            return Point(fault=self.fault)
+        return Point(sequence="zero sequence" if self.stage.measures == "earth" else "negative sequence")
 
     @property
     def expected(self) -> ExpectedOvercurrent:
@@ -55,13 +68,19 @@ class Feed:
     @cached_property
     def share(self) -> float:
         """What the stage measures for each ampere in the faulted phases."""
-        return round(measured_a(self.stage.measures, loop_injection(self.fault, 0, 0, 1).phasors), 12)
+        amps = self._own_sequence(1) if self.pure else loop_injection(self.fault, 0, 0, 1).phasors.amps
+        return round(measured_a(self.stage.measures, Phasors(amps=amps)), 12)
 
     def phasors(self, current_a: float) -> Phasors:
         """At the test set. The current is the one that the stage measures; if it measures none, that in the phases."""
         nominal_v, amps = self.job.rating.voltage_v, polar(current_a / (self.share or 1), -self.lag_deg)
         loop_v = self.voltage * healthy_loop_v(self.fault, nominal_v)
         phasors = loop_injection(self.fault, nominal_v, loop_v, amps).phasors
+        if self.shifted:
+            pairs = zip(balanced(nominal_v), self._own_sequence(-_SHIFT * nominal_v), strict=True)
+            phasors = replace(phasors, volts=tuple(healthy + added for healthy, added in pairs))
+        if self.pure:
+            phasors = replace(phasors, amps=self._own_sequence(amps))
         return replace(phasors, amps=(sum(phasors.amps), 0j, 0j)) if self._is_neutral else phasors
 
     def injection(self, current_a: float) -> Injection:
@@ -71,10 +90,10 @@ class Feed:
         others = self.way_out.currents(phasors.amps) if self.way_out else {}
         return Injection(self.fault, phasors, others={n: a for n, a in others.items() if n not in ("IA", "IB", "IC")})
 
-    def shot(self, *steps: tuple[str, float, float], contact: str = TRIP) -> Shot:
-        """Pre-fault, then a state for each name, current and duration. The last is timed."""
+    def shot(self, *steps: tuple[str, float, float], contact: str = TRIP, timed_from: int = -1) -> Shot:
+        """Pre-fault, then a state for each name, current and duration. ``timed_from`` counts the pre-fault as 0."""
         states = [steady(self.job, name, self.phasors(amps), duration_s) for name, amps, duration_s in steps]
-        shot = replace(sequence_shot(self.job, *states), contact=contact)
+        shot = replace(sequence_shot(self.job, *states, timed_from=timed_from), contact=contact)
         if self.way_out and (leads := self.way_out.feed(self.phasors(1).amps)):
             outputs = [leads.phasors(self.way_out.currents(state.phasors.amps)).amps for state in shot.states]
             routed = (replace(s, phasors=replace(s.phasors, amps=a)) for s, a in zip(shot.states, outputs, strict=True))
@@ -82,7 +101,10 @@ class Feed:
         return replace(shot, connections=_NEUTRAL_INPUT) if self._is_neutral else shot
 
     def rivals(self, *currents_a: float) -> list[Response]:
-        return self.job.rivals(self.expected, self.stage.name, *map(self.injection, currents_a))
+        injections = list(map(self.injection, currents_a))
+        if self.pure:  # It is no kind of fault, so any loop of a distance zone may answer.
+            injections = [replace(injection, fault=fault) for injection in injections for fault in EVERY_FAULT]
+        return self.job.rivals(self.expected, self.stage.name, *injections)
 
     def lead_deg(self, phasors: Phasors) -> float:
         """Of the stage's current on its polarising voltage; for two phases, of the first of them."""
@@ -93,7 +115,9 @@ class Feed:
 
     def dips(self) -> list["Feed"]:
         """The voltages that would polarise the stage."""
-        return [self] if self.stage.measures == "phase" else [replace(self, voltage=dip) for dip in _DIPS]
+        if self.stage.measures == "phase":
+            return [self]
+        return [*(replace(self, voltage=dip) for dip in _DIPS), replace(self, shifted=True)]
 
     def ways(self) -> list["Feed"]:
         """The angles and voltages at which the stage is free to operate."""
@@ -108,8 +132,8 @@ class Feed:
         return max((plain, *routed), key=lambda feed: soonest_s(feed.rivals(*currents_a))) if routed else plain
 
     def routed(self) -> list["Feed"]:
-        """The same, with the current led out by each other winding that the test set has the outputs for."""
-        ways = [] if self._is_neutral else ways_out(self.job, self.phasors(1).amps)
+        """The same, with the current led out by each other winding or line end that the test set can feed."""
+        ways = [] if self._is_neutral else routes(self.job, self.phasors(1).amps)
         return [replace(self, way_out=way) for way in ways]
 
     def obstacle(self, point: Point) -> Gap | None:
@@ -128,6 +152,11 @@ class Feed:
 
     def unless_masked(self, check: Check, rival: Response | None) -> Check | Gap:
         return unless_masked(self.job, check, rival)
+
+    def _own_sequence(self, phase_a: complex) -> tuple[complex, ...]:
+        if self.stage.measures == "negative-sequence":
+            return tuple(phase_a * turn.conjugate() for turn in balanced(1))
+        return (phase_a,) * 3
 
     @property
     def _most_a(self) -> float:
@@ -149,7 +178,8 @@ def stages_named(job: Job, names: Sequence[str] | None) -> list[Stage]:
 
 def first_input(job: Job, stage: Stage) -> list[Feed]:
     """For what all of a stage's inputs have in common."""
-    return [Feed(job, stage, fault) for fault in FAULTS[stage.measures][0]]
+    feeds = [Feed(job, stage, fault) for fault in FAULTS[stage.measures][0]]
+    return [*feeds, replace(feeds[0], pure=True)] if stage.measures in ("earth", "negative-sequence") else feeds
 
 
 def unstated(stages: Sequence[Stage], keys: str, *, each: bool) -> Iterator[Gap]:

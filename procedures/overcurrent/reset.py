@@ -1,11 +1,12 @@
 """How long a stage's timer remembers a fault that went away."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 from commissioning.job.approved import Job
-from commissioning.overcurrent.settings import Reset
+from commissioning.overcurrent.settings import Reset, Stage
 from commissioning.record import Point
 from commissioning.shots import Shot
 from commissioning.uncertainty import Accuracy, expanded
@@ -18,16 +19,17 @@ from procedures.methods.by_hand import Task, instructions
 from procedures.methods.threshold import Threshold
 from procedures.methods.timed import NoTrip, TripTime
 from procedures.options import Names
-from procedures.overcurrent.checks import time_check
+from procedures.overcurrent.checks import OVERSHOOT_S, time_check, too_short_s
 from procedures.overcurrent.feed import Feed, first_input, stages_named, unstated
 from procedures.registry import procedure
 from procedures.shots import GRACE_S, masking
 
-_MULTIPLES = (2, 1.5, 3, 5, 1.2)
+_MULTIPLES = (2, 1.5, 3, 5, 1.2, 10)
+_MOST_FAULTS = 6
+_FIRST_FAULTS = (1, 0.5, 0.25)
+"""A shorter one measures less finely, but gets in before an element that adds the two faults up."""
 _BETWEEN = (0, 0.7)
 """Multiples of pickup that flow between the two faults. Only the second shows an inverse reset's exponent."""
-_OVERSHOOT_S = 0.03
-"""A timer runs on for about this long after the current has gone."""
 _SHORTEST_GAP_S = 0.005
 _SHORTEST_RUN_DOWN_S = 0.5
 _NEARLY_RESET = 0.85
@@ -40,77 +42,77 @@ _LEAST_SAVING = 0.05
 
 @procedure("overcurrent.reset", needs="overcurrent", by_default=True)
 def reset(job: Job, stages: Names | None = None) -> Iterator[Check | Gap]:
-    """Two faults, each too short to trip alone, come with a gap between. For a definite reset, the gap across which
-    they still add up is bracketed. An inverse reset follows from how much later the trip is after a longer gap."""
+    """Two or more faults, each too short to trip alone, come with gaps between. For a definite reset, the gap across
+    which they still add up is bracketed. An inverse reset follows from how much later the trip is after a
+    longer gap."""
     timed = [stage for stage in stages_named(job, stages) if stage.curve != "definite" or stage.delay_s or stage.reset]
     for stage in timed:
         if own := stage.reset:
-            trials = list(product(_MULTIPLES, first_input(job, stage)))
-            for between in _BETWEEN if own.exponent else _BETWEEN[:1]:
-                yield first_check(_check(feed, own, m * stage.start_multiple, between) for m, feed in trials)
-            if stage.curve != "definite" and own.time_s and not own.exponent:
-                yield first_check(_holds(feed, own, m * stage.start_multiple) for m, feed in trials)
+            yield from _checks(job, stage, own)
     yield from unstated([stage for stage in timed if not stage.reset], "reset_ms or inverse_reset", each=bool(stages))
 
 
-def _too_short_s(time: Limits) -> float:
-    return min(0.9 * time.floor, time.floor - _OVERSHOOT_S)
+def _checks(job: Job, stage: Stage, own: Reset) -> Iterator[Check | Gap]:
+    trials = [(feed, m * stage.start_multiple) for m, feed in product(_MULTIPLES, first_input(job, stage))]
+    if own.exponent:
+        for between in _BETWEEN:
+            yield first_check(_runs_down(f, own, m, between, share) for share in _FIRST_FAULTS for f, m in trials)
+        return
+    yield first_check(_adds_up(f, own, m, is_brief=is_brief) for is_brief in (False, True) for f, m in trials)
+    if own.time_s and stage.curve != "definite":
+        yield first_check(_holds(feed, own, multiple) for feed, multiple in trials)
 
 
 def _holds(feed: Feed, own: Reset, multiple: float) -> Check | Gap:
     """A count that runs down also stops adding up at some gap. Only a held one is all there just before."""
     gap_s = max(round(_NEARLY_RESET * feed.expected.reset_limits(feed.stage, own).floor, 3), _SHORTEST_GAP_S)
     whole = time_check(feed, multiple)
-    point = Point(multiple=multiple, fault=feed.fault, gap_s=gap_s)
+    point: Point = {"multiple": multiple, **feed.point, "gap_s": gap_s}
     if isinstance(whole, Gap):
         return replace(whole, point=point, hidden=None)
     time, current_a = whole.limits, multiple * feed.stage.pickup_a
-    feed, pulse_s, operate_s = feed.quietest(current_a), _too_short_s(time), feed.job.tolerances.operate_ms / 1e3
+    feed, pulse_s, operate_s = feed.quietest(current_a), too_short_s(time), feed.job.tolerances.operate_ms / 1e3
     if pulse_s <= operate_s:
         return Gap(whole.element, point, _TOO_FAST, bar=Bar.TOO_FAST)
     check = TripTime(
         element=whole.element,
         point=point,
-        limits=Limits(time.expected - pulse_s, time.floor - pulse_s - _OVERSHOOT_S, time.ceiling - pulse_s + operate_s),
+        limits=Limits(time.expected - pulse_s, time.floor - pulse_s - OVERSHOOT_S, time.ceiling - pulse_s + operate_s),
         shot=feed.shot(("first fault", current_a, pulse_s), ("gap", 0, gap_s), ("fault", current_a, time.ceiling)),
     )
     return feed.unless_masked(check, masking(time, feed.rivals(current_a)))
 
 
-def _check(feed: Feed, own: Reset, multiple: float, between: float) -> Check | Gap:
-    stage, job = feed.stage, feed.job
-    point = Point(multiple=between, fault=feed.fault) if own.exponent else Point(fault=feed.fault)
+def _adds_up(feed: Feed, own: Reset, multiple: float, *, is_brief: bool) -> Check | Gap:
+    """A definite reset. A stage of little more than its operating time needs more faults than two.
+
+    A brief second fault gets in before a slower element, but is less sure to tell a held count from a falling one.
+    """
+    stage, point, current_a = feed.stage, feed.point, multiple * feed.stage.pickup_a
     if gap := feed.obstacle(point):
         return gap
-    current_a, time = multiple * stage.pickup_a, feed.expected.time_limits(stage, multiple)
-    feed, limits = feed.quietest(current_a), feed.expected.reset_limits(stage, own, between)
-    pulse_s, operate_s = _too_short_s(time), job.tolerances.operate_ms / 1e3
-    if 2 * pulse_s < time.ceiling + operate_s or (own.exponent and time.expected < _SHORTEST_RUN_DOWN_S):
+    feed, limits = feed.quietest(current_a), feed.expected.reset_limits(stage, own)
+    time, operate_s = feed.expected.time_limits(stage, multiple), feed.job.tolerances.operate_ms / 1e3
+    # The stage may take its whole operating time to start on each fault.
+    pulse_s, needed_s = too_short_s(time), time.ceiling - operate_s
+    if _MOST_FAULTS * (pulse_s - operate_s) < needed_s:
         return Gap(stage.name, point, _TOO_FAST, bar=Bar.TOO_FAST)
+    later = max(math.ceil(needed_s / (pulse_s - operate_s)) - 1, 1)
+    later_s = min(pulse_s, time.ceiling + operate_s - pulse_s + GRACE_S) if is_brief and later == 1 else pulse_s
 
-    def twice(gap_s: float, second_s: float = pulse_s) -> Shot:
-        gap = ("gap", between * stage.pickup_a, gap_s)
-        return feed.shot(("first fault", current_a, pulse_s), gap, ("fault", current_a, second_s))
+    def repeated(gap_s: float) -> Shot:
+        again = [("gap", 0.0, gap_s), ("fault", current_a, later_s)] * later
+        return feed.shot(("first fault", current_a, pulse_s), *again, timed_from=3)
 
     check: Check
-    if own.exponent:
-        hold_s, gaps_s = time.ceiling + GRACE_S, [share * limits.expected * pulse_s / time.expected for share in _GAPS]
-        check = _RunDown(
-            element=stage.name,
-            point=point,
-            limits=limits,
-            fresh=feed.shot(("fault", current_a, hold_s)),
-            repeats=[twice(gap_s, hold_s) for gap_s in gaps_s],
-            operate_s=operate_s,
-        )
-    elif limits.floor > _SHORTEST_GAP_S:
+    if limits.floor > _SHORTEST_GAP_S:
         check = Threshold(
             element=stage.name,
             point=point,
             quantity="reset_time",
             unit="s",
             limits=limits,
-            shot_at=twice,
+            shot_at=repeated,
             operates_above=False,
             span=(_SHORTEST_GAP_S, limits.ceiling + (limits.ceiling - limits.expected)),
             step=(limits.ceiling - limits.expected) / 10,
@@ -121,14 +123,42 @@ def _check(feed: Feed, own: Reset, multiple: float, between: float) -> Check | G
         proof = time_check(feed, multiple)
         check = NoTrip(
             element=stage.name,
-            point=Point(fault=feed.fault, gap_s=round(limits.ceiling, 4)),
-            shot=twice(max(limits.ceiling, _SHORTEST_GAP_S)),
+            point={**point, "gap_s": round(limits.ceiling, 4)},
+            shot=repeated(max(limits.ceiling, _SHORTEST_GAP_S)),
             proof=proof.shots()[0] if isinstance(proof, Check) else None,
         )
-    # A rival may add the two faults up as well, and the current in the gap may keep it timing.
+    return _unless_outlasted(feed, check, current_a, pulse_s + later * later_s)
+
+
+def _runs_down(feed: Feed, own: Reset, multiple: float, between: float, share: float) -> Check | Gap:
+    """An inverse reset. The first fault is this share of the longest that could not trip."""
+    stage, current_a = feed.stage, multiple * feed.stage.pickup_a
+    point: Point = {"multiple": between, **feed.point}
+    if gap := feed.obstacle(point):
+        return gap
+    feed, limits = feed.quietest(current_a), feed.expected.reset_limits(stage, own, between)
+    time = feed.expected.time_limits(stage, multiple)
+    if share * time.expected < _SHORTEST_RUN_DOWN_S:
+        return Gap(stage.name, point, _TOO_FAST, bar=Bar.TOO_FAST)
+    pulse_s, between_a = share * too_short_s(time), between * stage.pickup_a
+    first, last = ("first fault", current_a, pulse_s), ("fault", current_a, time.ceiling + GRACE_S)
+    gaps_s = [part * limits.expected * pulse_s / time.expected for part in _GAPS]
+    check = _RunDown(
+        element=stage.name,
+        point=point,
+        limits=limits,
+        fresh=feed.shot(last),
+        repeats=[feed.shot(first, ("gap", between_a, gap_s), last) for gap_s in gaps_s],
+        operate_s=feed.job.tolerances.operate_ms / 1e3,
+    )
+    return _unless_outlasted(feed, check, current_a, pulse_s + time.ceiling, between_a)
+
+
+def _unless_outlasted(feed: Feed, check: Check, current_a: float, faults_s: float, between_a: float = 0) -> Check | Gap:
+    """A rival may add the faults up as well, and what flows in the gap may keep it timing."""
     busy_s = max(shot.duration_s - shot.states[0].duration_s for shot in check.shots())
-    rival = masking(Limits(0, 0, 2 * pulse_s), feed.rivals(current_a))
-    return feed.unless_masked(check, rival or masking(Limits(0, 0, busy_s), feed.rivals(between * stage.pickup_a)))
+    rival = masking(Limits(0, 0, faults_s), feed.rivals(current_a))
+    return feed.unless_masked(check, rival or masking(Limits(0, 0, busy_s), feed.rivals(between_a)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,13 +13,16 @@ from commissioning.job.approved import Job
 from commissioning.overcurrent.expected import ExpectedOvercurrent
 from commissioning.overcurrent.settings import Measures, Stage
 from commissioning.record import Point
+from commissioning.thermal.expected import COLD
 from procedures.check import Check, Gap
 from procedures.choosing import first_check
+from procedures.methods.timed import TripTime
 from procedures.options import Faults, Method, Names, Resolution
 from procedures.overcurrent.checks import pickup_check, restraint_check, time_check
 from procedures.overcurrent.feed import FAULTS, MODEST, Feed, first_input, soonest_s, stages_named
 from procedures.overcurrent.neighbours import plainest
 from procedures.registry import procedure
+from procedures.thermal.cold import FromCold, rest_until, when_cold
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.05, le=100)]], Field(min_length=1, max_length=100)]
 
@@ -65,15 +68,26 @@ def timing(
     the top of a curve is hidden, the highest point that shows is timed too."""
     for stage in stages_named(job, stages):
         inputs = _inputs(job, stage, faults)
+        inputs = inputs if faults or multiples else [first_input(job, stage), *inputs[1:]]
         wanted = [(multiple,) for multiple in multiples] if multiples else _usual_multiples(job, stage)
         found = [
             plainest(time_check(feed, multiple) for multiple in options for feed in feeds)
             for feeds in (inputs[:1] if multiples and not faults else inputs)
             for options in wanted
         ]
+        if not multiples and all(isinstance(item, Gap) for item in found) and (cold := when_cold(job)) is not job:
+            # The waits are long, so only the first input is timed so.
+            feeds = [replace(feed, job=cold) for feed in inputs[0]]
+            found[: len(wanted)] = [_from_cold(feeds, own) or gap for own, gap in zip(wanted, found, strict=False)]
         yield from found
         if not multiples and stage.curve != "definite":
             yield from _rest_of_curve(stage, inputs[0], found)
+
+
+def _from_cold(feeds: Sequence[Feed], multiples: Sequence[float]) -> Check | None:
+    options = (time_check(feed, multiple) for multiple in multiples for feed in feeds)
+    plain = next((option for option in options if type(option) is TripTime), None)
+    return plain and FromCold(**vars(plain), rest=rest_until(feeds[0].job, COLD))
 
 
 def _rest_of_curve(stage: Stage, feeds: Sequence[Feed], usual: list[Check | Gap]) -> Iterator[Check | Gap]:

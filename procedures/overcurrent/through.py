@@ -8,9 +8,11 @@ from commissioning.differential.curve import Currents, added, scaled
 from commissioning.differential.expected import ExpectedDifferential, injected, matched_pu
 from commissioning.differential.settings import End
 from commissioning.job.approved import Job
+from commissioning.line_differential.settings import LOCAL_INPUTS, PHASES, LineDifferentialSettings
 from commissioning.shots import TRIP
 from procedures.differential.feed import Feed
 from procedures.differential.scheme import Scheme
+from procedures.line_differential.terminal import Terminal
 
 _NOTHING_A = 1e-9
 
@@ -36,6 +38,30 @@ class WayOut:
     def feed(self, amps: Sequence[complex]) -> Feed | None:
         """The leads for these currents and any multiple of them, if the test set has enough outputs."""
         return self.scheme.feed(self.currents(amps))
+
+
+@dataclass(frozen=True)
+class FarEnd:
+    """The current leaves by the inputs of the second relay of a line differential that is tested back to back."""
+
+    terminal: Terminal
+
+    def currents(self, amps: Sequence[complex]) -> Currents:
+        own = self.terminal.settings
+        leaving = (-each * own.remote_base_a / own.local_base_a for each in amps)
+        return dict(zip((*LOCAL_INPUTS, *own.remote_inputs), (*amps, *leaving), strict=True))
+
+    def feed(self, amps: Sequence[complex]) -> Feed:
+        return self.terminal.feed
+
+
+Route = WayOut | FarEnd
+
+
+def routes(job: Job, amps: Sequence[complex]) -> list[Route]:
+    line = job.settings.of(LineDifferentialSettings)
+    has_far_end = line and line.test_method == "back-to-back" and line.element.contact == TRIP
+    return [*ways_out(job, amps), *([FarEnd(Terminal(job, PHASES))] if has_far_end else [])]
 
 
 def ways_out(job: Job, amps: Sequence[complex]) -> list[WayOut]:

@@ -1,8 +1,8 @@
 """The thermal replica's times: from cold, after a prior load, after cooling, and to its alarm."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field
@@ -11,20 +11,20 @@ from commissioning.faults import Injection, healthy
 from commissioning.job.approved import Job
 from commissioning.phasors import balanced, polar
 from commissioning.record import Point
-from commissioning.shots import TRIP, Phasors, Shot
-from commissioning.thermal.expected import COLD, WARM, ExpectedThermal, heating_time_s, level_after
+from commissioning.shots import TRIP, Phasors
+from commissioning.thermal.expected import COLD, ExpectedThermal, heating_time_s, level_after
 from commissioning.uncertainty import Accuracy
-from commissioning.verdicts import Limits, Reading
+from commissioning.verdicts import Limits
 from procedures.bars import Bar
-from procedures.bench import Bench
 from procedures.check import Check, Gap
 from procedures.choosing import first_check, hidden_by
-from procedures.methods.by_hand import Task, figure, instructions
+from procedures.methods.by_hand import figure
 from procedures.methods.cooling import CoolingTime, finest
 from procedures.methods.timed import TripTime
 from procedures.overcurrent.feed import soonest_s
 from procedures.registry import procedure
 from procedures.shots import masking, sequence_shot, steady
+from procedures.thermal.cold import FromCold, rest_until
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.1, le=20)]], Field(min_length=1, max_length=20)]
 PriorLoad = Annotated[float, Field(ge=20, le=200)]
@@ -85,26 +85,6 @@ def alarm(job: Job) -> Iterator[Check | Gap]:
         yield first_check(_check(job, multiple, {"contact": "alarm"}, alarms=True) for multiple in _ANY)
     else:
         yield Gap(settings.name, {}, "its alarm contact is not wired", bar=Bar.NOT_WIRED)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _FromCold(TripTime):
-    rest: Shot
-    """No current, and a pause in which the replica goes cold."""
-
-    def shots(self) -> Sequence[Shot]:
-        return [self.rest, self.shot]
-
-    def estimate_s(self) -> float:
-        return self.rest.duration_s + self.rest.pause_s + super().estimate_s()
-
-    def by_hand(self, job: Job, accuracy: Accuracy) -> Task:
-        first = f"Reset the thermal replica, or leave it without current for {figure(self.rest.pause_s, 's')} more."
-        return replace(super().by_hand(job, accuracy), inject=[first, *instructions(self.shot)])
-
-    def measure(self, bench: Bench) -> Reading:
-        bench.inject(self.rest)
-        return super().measure(bench)
 
 
 def _cooling(job: Job, multiple: float, share: float) -> CoolingTime | Gap:
@@ -185,13 +165,12 @@ def _check(
     }
     lag_deg = max(rivals, key=lambda deg: soonest_s(rivals[deg]))
     states = (steady(job, name, phasors(amps, lag_deg), duration_s) for name, amps, duration_s in steps)
-    rest = sequence_shot(job, steady(job, "rest", phasors(0, 0), job.spec.injection.prefault_s))
-    check = _FromCold(
+    check = FromCold(
         element=settings.name,
         point=point,
         limits=limits,
         shot=replace(sequence_shot(job, *states), contact=contact),
-        rest=replace(rest, contact=contact, pause_s=expected.cooling_time_s(WARM, start)),
+        rest=rest_until(job, start, contact),
         source_errors=errors,
     )
     bearable, loaded_s = check.unless_overstressing(job), limits.ceiling + sum(s for amps, s in history if amps)

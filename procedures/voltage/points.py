@@ -1,10 +1,11 @@
 """The checks of one voltage stage."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from commissioning.faults import EARTH_FAULTS, PHASE_FAULTS, Fault, Injection, loop_injection
+from commissioning.faults import EARTH_FAULTS, PHASE_FAULTS, Fault, loop_injection
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
 from commissioning.record import Point
@@ -20,7 +21,8 @@ from procedures.choosing import first_check, unless_masked
 from procedures.methods.threshold import Threshold
 from procedures.methods.timed import NoTrip, TripTime
 from procedures.options import Method
-from procedures.shots import GRACE_S, deciding_hold_s, fault_shot, masking, resting_amps, sequence_shot, steady
+from procedures.resting import Resting, resting
+from procedures.shots import GRACE_S, deciding_hold_s, fault_shot, masking, sequence_shot, steady
 
 _CLEAR = 0.02
 """How far outside the pickup's limits a voltage is set, to be surely on one side of it."""
@@ -63,7 +65,8 @@ class StagePoints:
 
         def shot_at(volts: float) -> Shot:
             recovery = steady(job, "recovery", self._phasors(fault, volts), release_s)
-            return replace(sequence_shot(job, operating, recovery), contact=self._watched, opens=True)
+            shot = self._resting.with_third(sequence_shot(job, operating, recovery))
+            return replace(shot, contact=self._watched, opens=True)
 
         check = Threshold(
             element=stage.name,
@@ -142,14 +145,14 @@ class StagePoints:
             quantity=quantity,
             unit="V",
             limits=limits,
-            shot_at=lambda volts: fault_shot(job, self._phasors(fault, volts), hold_s, self._watched),
+            shot_at=lambda volts: self._shot(self._phasors(fault, volts), hold_s, self._watched),
             operates_above=operates_above,
             span=span,
             step=expected_v * resolution_percent / 100,
             source_errors=self._errors(fault, expected_v),
             method=method,
             family=f"voltage {fault}",
-            dial=Dial(name=dial, unit="V", per_unit=1, phasors_at=lambda volts: self._phasors(fault, volts)),
+            dial=None if self._resting.third_v else Dial(dial, "V", 1, lambda volts: self._phasors(fault, volts)),
             delay_s=time.expected,
         )
         return unless_masked(job, check, masking(time, rivals))
@@ -159,7 +162,7 @@ class StagePoints:
         job, stage = self.job, self.stage
         contact = self._watched if start else stage.contact
         limits = self._watched_time if start else job.tolerances.trip_time(stage.delay_s)
-        shot = fault_shot(job, phasors, 1.5 * limits.ceiling + GRACE_S, contact)
+        shot = self._shot(phasors, 1.5 * limits.ceiling + GRACE_S, contact)
         check = TripTime(element=stage.name, point=point, limits=limits, shot=shot)
         return unless_masked(job, check, masking(limits, self._rivals(contact, phasors)))
 
@@ -169,8 +172,8 @@ class StagePoints:
         check = NoTrip(
             element=self.stage.name,
             point=point,
-            shot=fault_shot(job, phasors, deciding_hold_s(time, rivals), self._watched),
-            proof=fault_shot(job, sure, time.ceiling + GRACE_S, self._watched),
+            shot=self._shot(phasors, deciding_hold_s(time, rivals), self._watched),
+            proof=self._shot(sure, time.ceiling + GRACE_S, self._watched),
         )
         return unless_masked(job, check, masking(time, rivals))
 
@@ -204,9 +207,17 @@ class StagePoints:
             return Phasors(giving(self.stage.measures, [volts] * 3), self._amps)
         return Phasors(loop_injection(fault, self.job.rating.voltage_v, volts, 0).phasors.volts, self._amps)
 
-    @cached_property
+    def _shot(self, phasors: Phasors, hold_s: float, contact: str) -> Shot:
+        return self._resting.with_third(fault_shot(self.job, phasors, hold_s, contact))
+
+    @property
     def _amps(self) -> tuple[complex, ...]:
-        return resting_amps(self.job)
+        return self._resting.amps
+
+    @cached_property
+    def _resting(self) -> Resting:
+        longest_s = self.job.tolerances.trip_time(self.stage.delay_s).ceiling + GRACE_S + _TRIP_RELEASE_S
+        return resting(self.job, longest_s if self.stage.contact == TRIP else -math.inf)
 
     def _errors(self, fault: Fault, volts: float) -> Callable[[Accuracy], Sequence[float]]:
         return lambda accuracy: accuracy.effects(
@@ -214,7 +225,7 @@ class StagePoints:
         )
 
     def _rivals(self, contact: str, *phasors: Phasors) -> list[Response]:
-        injections = (Injection("ABC", each) for each in phasors)
+        injections = map(self._resting.injection, phasors)
         function = self.job.function(ExpectedVoltage)
         return self.job.rivals(function, self.stage.name, *injections) if contact == TRIP else []
 

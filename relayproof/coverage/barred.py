@@ -4,7 +4,7 @@ A gap makes a defect unseen only if it comes from the terminals themselves, and 
 the wrong value. Any other leaves it missed, with the gap for its remedy.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
@@ -16,13 +16,14 @@ from commissioning.generator.settings import GeneratorSettings
 from commissioning.job.approved import Job
 from commissioning.points import describe
 from commissioning.settings import Settings
-from commissioning.thermal.settings import ThermalSettings
 from procedures import unapproved
 from procedures.bars import Bar
 from procedures.catalogue import catalogue
 from procedures.check import Check, Gap
+from procedures.methods.timed import TripTime
 from procedures.plan import Plan
-from relayproof.coverage.proofs import BY_DEFECT, Proof, proof_of
+from procedures.thermal.cold import when_cold
+from relayproof.coverage.proofs import BY_DEFECT, Proof, proofs_of
 from relayproof.coverage.seeds import Seed, names_in
 from relayproof.simulation import Simulator
 from simulated_hardware.defects import DEFECTS
@@ -51,8 +52,6 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
             gap for gap in plan.not_covered if gap.element == unapproved.ELEMENT and "distance" not in job.functions
         )
         return next((seed.unseen(gap.reason) for gap in gaps), None)
-    if seed.defect == "wrong-frequency":
-        return seed.missed(f"it hardly moves this relay's thresholds: add a [metering] check{_COMPARE}")
     if seed.defect == "open-residual" and "generator" in job.functions:
         return seed.missed("inject one current alone, and see that the relay's display shows none in the other two")
     wrong = Simulator(defects=[seed.name]).plant(job).installation.settings
@@ -60,20 +59,42 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
         return None
     if not (needed := _proofs(job, seed, wrong)):
         return seed.unseen(_TOO_SMALL) if needed is not None else None
-    reasons = []
-    for element, proof in needed:
-        items = list(_planned(job, element, proof))
-        gaps_found = [item for item in items if isinstance(item, Gap)]
-        if not gaps_found:
-            return None
-        gap = gaps_found[0]
-        why = f"{proof.procedure} cannot be made on {element} at {describe(gap.point)}: {gap.reason}"
-        if gap.bar is None or len(gaps_found) < len(items) or not all(_is_a_bar(job, proof, g) for g in gaps_found):
-            return seed.missed(f"{why}. {_REVEALED[gap.bar]}" if gap.bar else f"{why}{_COMPARE}")
-        if _shows_when_wrong(job, wrong, element, proof):
-            return seed.missed(f"{why}. The wrong value would show: add a shot just short of the approved one")
-        reasons.append(f"{why}. {_REVEALED[gap.bar]}")
-    return seed.unseen(reasons[0])
+    outcomes = [_barred(job, seed, wrong, element, proof) for element, proof in needed]
+    return next((outcome for outcome in outcomes if not isinstance(outcome, Unseen)), outcomes[-1])
+
+
+def _barred(job: Job, seed: Seed, wrong: Settings, element: str, proof: Proof) -> Missed | Unseen | None:
+    items = list(_planned(job, element, proof))
+    gaps, made = [item for item in items if isinstance(item, Gap)], _checks(items)
+    if not gaps:
+        return None
+    gap = next((gap for gap in gaps if not _is_a_bar(job, proof, gap)), gaps[0])
+    why = f"{proof.procedure} cannot be made on {element} at {describe(gap.point)}: {gap.reason}"
+    if gap.bar is None:
+        return seed.missed(f"{why}{_COMPARE}")
+    if_wrong = _checks(_planned(_holding(job, wrong), element, proof)) if element in names_in(wrong.functions) else []
+    if not _is_a_bar(job, proof, gap) or not all(_hardly_moves(check, if_wrong) for check in made):
+        return seed.missed(f"{why}. {_REVEALED[gap.bar]}")
+    if len(_checks(_planned(when_cold(job), element, proof))) > len(made):
+        return seed.missed(f"{why}. It would show with the thermal replica reset before each shot")
+    if len(if_wrong) > len(made):
+        return seed.missed(f"{why}. The wrong value would show: add a shot just short of the approved one")
+    elsewhere = " Where it can be timed, it moves no time clearly beyond its limits." * bool(made)
+    return seed.unseen(f"{why}.{elsewhere} {_REVEALED[gap.bar]}")
+
+
+def _checks(items: Iterable[Check | Gap]) -> list[Check]:
+    return [item for item in items if isinstance(item, Check)]
+
+
+def _hardly_moves(check: Check, if_wrong: list[Check]) -> bool:
+    """For the same injection, the wrong relay would pass if its own error took half its tolerance."""
+    if not isinstance(check, TripTime):
+        return False
+    own, fault = check.limits, replace(check.shot.timed_state, duration_s=0)
+    low_s, high_s = (own.expected + 1.5 * (edge - own.expected) for edge in (own.floor, own.ceiling))
+    alike = (o for o in if_wrong if isinstance(o, TripTime) and replace(o.shot.timed_state, duration_s=0) == fault)
+    return any(low_s <= other.limits.expected <= high_s for other in alike)
 
 
 def _proofs(job: Job, seed: Seed, wrong: Settings) -> list[tuple[str, Proof]] | None:
@@ -86,9 +107,9 @@ def _proofs(job: Job, seed: Seed, wrong: Settings) -> list[tuple[str, Proof]] | 
     moved = [seed.adjustment] if seed.adjustment else list(_clearly_moved(job, approved, wrong))
     for one in moved:
         beside = {other.setting: other.value for other in approved if other.element == one.element}
-        if (proof := proof_of(one, beside)) is None:
+        if not (proofs := proofs_of(one, beside)):
             return None
-        found.append((one.element, proof))
+        found += [(one.element, proof) for proof in proofs]
     return found if found or _is_only_numbers(job, approved, wrong) else None
 
 
@@ -131,21 +152,12 @@ def _planned(job: Job, element: str, proof: Proof) -> Iterator[Check | Gap]:
             yield item.unless_overstressing(job) if isinstance(item, Check) else item
 
 
-def _shows_when_wrong(job: Job, wrong: Settings, element: str, proof: Proof) -> bool:
-    held = _holding(job, wrong)
-    is_there = element in names_in(wrong.functions)
-    return is_there and any(isinstance(item, Check) for item in _planned(held, element, proof))
-
-
 def _is_a_bar(job: Job, proof: Proof, gap: Gap) -> bool:
     """An engineer might get round a rate-of-change stage by starting off frequency, round V/Hz by raising it, or
     round a differential element by one current through two windings in series."""
     differential = job.settings.of(DifferentialSettings)
     if differential and gap.rival == differential.name:
         return False
-    thermal = job.settings.of(ThermalSettings)
-    if thermal and gap.rival == thermal.name:
-        return False  # The plan takes the replica to be warm. From cold it is slower.
     if proof.procedure == "overcurrent.reset" and gap.rival and _is_timed(job, gap.element):
         return False  # The stage can be timed, so shorter pulses might get in before the other element.
     frequency, generator = job.settings.of(FrequencySettings), job.settings.of(GeneratorSettings)

@@ -1,7 +1,7 @@
 """Which points of which procedure show each setting, outside distance protection."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from commissioning.adjustments import Adjustment
 from commissioning.record import Point
@@ -90,8 +90,19 @@ BY_DEFECT = {
 """Those that are more than other values of some numbers."""
 
 
-def proof_of(adjustment: Adjustment, beside: dict[str, float]) -> Proof | None:
-    """``beside`` holds the element's other settings."""
+def proofs_of(adjustment: Adjustment, beside: dict[str, float]) -> list[Proof]:
+    """Any one of them would show it. ``beside`` holds the element's other settings."""
+    if (proof := _own_proof(adjustment, beside)) is None:
+        return []
+    if adjustment.setting == "start multiple":
+        # Further up, the curve is the same wherever it starts.
+        top = adjustment.higher or adjustment.value
+        return [proof, Proof("overcurrent.timing", lambda point: float(point.get("multiple", 0)) <= top)]
+    curves = (_own_proof(replace(adjustment, setting=key), beside) for key in ("time multiplier", "K") if key in beside)
+    return [proof, *filter(None, curves)] if adjustment.setting == "pickup" else [proof]
+
+
+def _own_proof(adjustment: Adjustment, beside: dict[str, float]) -> Proof | None:
     known, setting = _BY_SETTING.get(adjustment.function, {}), adjustment.setting
     if setting in ("slope 2", "start of slope 2"):
         first, beyond_knee = known["slope 1"], _from("bias_pu", beside["start of slope 2"])

@@ -48,17 +48,34 @@ def explained(plan: Plan, seed: Seed) -> Unseen | None:
         return seed.unseen("no element of this job works the trip contact, so it is not wired to the test set")
     if seed.defect not in (*wiring.CURRENTS, *wiring.VOLTAGES, "wrong-rotation"):
         return None
-    leads, phasors = seeded(job.settings, [seed.name]).wiring, _IRREGULAR.phasors
+    if _looks_the_same(job, seed, _IRREGULAR):
+        if seed.defect == "wrong-rotation":
+            return seed.unseen(f"no element of this job depends on the order of the phases{_DISPLAY}")
+        same = "every element of this job measures the same with the leads so, whatever is injected"
+        return seed.unseen(f"{same}{_DISPLAY}")
+    if seed.defect == "open-residual" and _looks_the_same(job, seed, _without_residual_voltage(_IRREGULAR)):
+        return seed.unseen(
+            "only zero-sequence power would show it, which a relay that works from the positive sequence rightly "
+            f"ignores, and a job does not say which kind it has{_DISPLAY}"
+        )
+    return None
+
+
+def _without_residual_voltage(injection: Injection) -> Injection:
+    volts = injection.phasors.volts
+    return replace(injection, phasors=replace(injection.phasors, volts=tuple(v - sum(volts) / 3 for v in volts)))
+
+
+def _looks_the_same(job: Job, seed: Seed, injection: Injection) -> bool:
+    leads, phasors = seeded(job.settings, [seed.name]).wiring, injection.phasors
     volts, amps = (tuple(np.array(m) @ own) for m, own in ((leads.volts, phasors.volts), (leads.amps, phasors.amps)))
-    miswired = replace(_IRREGULAR, phasors=Phasors(volts, amps))
+    miswired = replace(injection, phasors=Phasors(volts, amps))
     for section, function in job.functions.items():
         if section in NO_RELAY or (seed.defect == "wrong-rotation" and _has_no_rotation(function.settings)):
             continue
-        if not np.allclose(list(_measured(function, _IRREGULAR)), list(_measured(function, miswired))):
-            return None
-    if seed.defect == "wrong-rotation":
-        return seed.unseen(f"no element of this job depends on the order of the phases{_DISPLAY}")
-    return seed.unseen(f"every element of this job measures the same with the leads so, whatever is injected{_DISPLAY}")
+        if not np.allclose(list(_measured(function, injection)), list(_measured(function, miswired))):
+            return False
+    return True
 
 
 def _works_trip_contact(job: Job) -> bool:

@@ -61,6 +61,8 @@ RAMPED = (
     frequency("81R", kind="rate", direction="either", pickup_hz_per_s=0.3, delay_ms=150),
 )
 THERMAL = table("[thermal]", base_a=1, k_factor=1.1, time_constant_min=0.5)
+LATE_START = {"pickup_a": 1, "start_multiple": 1.05, "dropoff_ratio": 0.9, "reset_ms": 0}
+LOW_THIRD = element("third_harmonic", delay_ms=800)
 CASES = {
     "a reset time 10 % out": (
         lambda: generators.job(element("negative_sequence"), element("overexcitation")),
@@ -99,7 +101,7 @@ CASES = {
             element("loss_of_excitation", name="40-2"),
         ),
         "generator.pickup",
-        ["40-2 offset=1.949"],
+        ["40-2 offset=1.949", "40-2 offset=2.382"],
     ),
     "overvoltage behind minimum power": (
         lambda: generators.job(QUICK, LOW_POWER, voltage("59", pickup_percent=115, delay_ms=2500)),
@@ -198,6 +200,132 @@ CASES = {
         lambda: job(LINE, scheme("breaker_failure")),
         "schemes.breaker-failure",
         ["seconds-as-cycles", "milliseconds-as-seconds"],
+    ),
+    "a directional earth stage beside undervoltage": (
+        lambda: job(
+            QUICK,
+            stage("67N", measures="earth", pickup_a=0.2, delay_ms=900, direction="forward", lead_deg=-60),
+            table("[[voltage.stages]]", name="27", kind="under", pickup_percent=85, dead_line_percent=20, delay_ms=500),
+        ),
+        "overcurrent.timing",
+        ["67N delay=0.97"],
+    ),
+    "an earth curve that flattens beyond a phase high set": (
+        lambda: job(
+            QUICK,
+            stage(
+                "51N",
+                measures="earth",
+                pickup_a=0.3,
+                curve="iec-very-inverse",
+                time_multiplier=1,
+                flat_above_multiple=20,
+            ),
+            stage("50", pickup_a=5, delay_ms=0),
+        ),
+        "overcurrent.timing",
+        ["51N multiple above which the curve is flat=27"],
+    ),
+    "overcurrent behind a line differential": (
+        lambda: job(
+            QUICK,
+            line("back-to-back", "percentage_bias", pickup_pu=0.3, slope1_percent=30),
+            stage("51", pickup_a=1.5, delay_ms=400),
+        ),
+        "overcurrent.timing",
+        ["51 delay=0.47"],
+    ),
+    "the reset of a stage too quick for two faults": (
+        lambda: job(QUICK, stage(pickup_a=2, delay_ms=130, reset_ms=100)),
+        "overcurrent.reset",
+        ["50 reset time=0.2", "wrong-reset"],
+    ),
+    "a reset beside a warm replica": (
+        lambda: job(
+            stage("51", pickup_a=1.2, curve="ieee-very-inverse", time_multiplier=1, inverse_reset=True),
+            table("[thermal]", base_a=0.8, k_factor=1.1, time_constant_min=2),
+        ),
+        "overcurrent.reset",
+        ["51 reset time=17.2", "51 reset time=26", "wrong-reset"],
+    ),
+    "a stage that only a cold replica leaves time for": (
+        lambda: job(QUICK, THERMAL, stage("51", pickup_a=2.5, delay_ms=3300)),
+        "overcurrent.timing",
+        ["51 delay=3.42"],
+    ),
+    "the drop-off of a quick stage": (
+        lambda: job(QUICK, stage(pickup_a=2, delay_ms=130, dropoff_ratio=0.9)),
+        "overcurrent.dropoff",
+        ["50 drop-off ratio=0.846", "50 drop-off ratio=0.954"],
+    ),
+    "the drop-off of a curve with no start contact": (
+        lambda: job(QUICK, stage("51", curve="iec-standard-inverse", time_multiplier=0.1, **LATE_START)),
+        "overcurrent.dropoff",
+        ["51 drop-off ratio=0.846", "51 drop-off ratio=0.954"],
+    ),
+    "the same, too slow to trip near pickup": (
+        lambda: job(QUICK, stage("51", curve="iec-very-inverse", time_multiplier=0.5, **LATE_START)),
+        "overcurrent.dropoff",
+        ["51 drop-off ratio=0.846", "51 drop-off ratio=0.954"],
+    ),
+    "the start of a slope": (
+        lambda: relayproof.parse_job(random_job(101, "transformer")),
+        "differential.slope",
+        ["87T start of slope 1=0.5675", "87T start of slope 1=0.4325"],
+    ),
+    "zero sequence kept, with one source and a neutral of another ratio": (
+        lambda: relayproof.parse_job(random_job(11, "transformer")),
+        "differential.pickup",
+        ["zero-sequence-kept:HV"],
+    ),
+    "two ends out of step, under a steep slope": (
+        lambda: job(QUICK, line("back-to-back", "percentage_bias", pickup_pu=0.5, slope1_percent=45, slope1_from_pu=0)),
+        "line-differential.restraint",
+        ["channel-misaligned"],
+    ),
+    "a frequency stage behind a slower one, on a gentle ramp": (
+        lambda: job(*RAMPED, frequency("81U-2", kind="under", pickup_hz=49.2, delay_ms=150)),
+        "frequency.pickup",
+        ["81U-2 pickup=49.16", "81U-2 pickup=49.24"],
+    ),
+    "overvoltage behind third-harmonic undervoltage": (
+        lambda: generators.job(QUICK, LOW_THIRD, voltage("59", pickup_percent=115, delay_ms=1000)),
+        "voltage.timing",
+        ["59 delay=1.07"],
+    ),
+    "underfrequency behind it": (
+        lambda: generators.job(QUICK, LOW_THIRD, frequency("81U", kind="under", pickup_hz=48, delay_ms=1000)),
+        "frequency.timing",
+        ["81U delay=1.25"],
+    ),
+    "a circle a little larger than a faster one": (
+        lambda: generators.job(
+            QUICK,
+            element("loss_of_excitation", name="40-1", diameter_pu=1, delay_ms=200),
+            element("loss_of_excitation", name="40-2", diameter_pu=1.2),
+        ),
+        "generator.timing",
+        ["40-2 delay=0.57"],
+    ),
+    "reverse power behind minimum power and undervoltage": (
+        lambda: generators.job(
+            QUICK,
+            element("reverse_power", pickup_percent=5),
+            element("minimum_power"),
+            table("[[voltage.stages]]", name="27", kind="under", pickup_percent=70, dead_line_percent=25, delay_ms=300),
+        ),
+        "generator.timing",
+        ["32R delay=0.67"],
+    ),
+    "an open residual under a current check": (
+        lambda: generators.job(QUICK, element("backup_impedance")),
+        "generator.supervision",
+        ["open-residual"],
+    ),
+    "a sectionaliser set for 50 Hz on 60 Hz": (
+        lambda: job(scheme("sectionaliser", counts=1), head=HEAD.replace("= 50", "= 60")),
+        "schemes.sectionaliser",
+        ["wrong-frequency"],
     ),
 }
 

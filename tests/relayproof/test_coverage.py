@@ -5,6 +5,7 @@ import pytest
 import relayproof
 from relayproof.coverage.seeds import seeds
 from relayproof.coverage.uncaught import Uncaught
+from tests import generators
 from tests.jobs import HEAD, SHORT, job, stage, table, wanted, zone
 
 STAGE = stage(pickup_a=1.5, delay_ms=300)
@@ -117,8 +118,33 @@ def test_another_jobs_coverage_is_refused(tmp_path, short_plan):
         relayproof.run(job(STAGE, head=NO_VT), tmp_path, coverage=short_plan)
 
 
-def test_a_reset_that_only_a_warm_thermal_replica_hides_is_missed_not_unseen():
-    inverse = stage("51", pickup_a=1.2, curve="ieee-very-inverse", time_multiplier=1, inverse_reset=True)
-    made = job(inverse, table("[thermal]", base_a=0.8, k_factor=1.1, time_constant_min=2))
-    seed = next(seed for seed in seeds(made) if seed.defect == "wrong-reset")
-    assert "hidden by 49" in Uncaught(relayproof.make_plan(made), 1).explained(seed).remedy
+def explained(made, defect):
+    seed = next(seed for seed in seeds(made) if seed.name.startswith(defect))
+    return Uncaught(relayproof.make_plan(made), 1).explained(seed)
+
+
+def test_a_gap_excuses_a_defect_by_its_bar_and_not_by_its_words(monkeypatch):
+    made = job(stage(pickup_a=2, delay_ms=0, reset_ms=100))
+    monkeypatch.setattr("procedures.overcurrent.reset._TOO_FAST", "reworded")
+    assert "reworded" in explained(made, "wrong-reset").reason
+
+
+def test_a_pickup_that_is_only_slow_to_find_is_never_excused():
+    made = job(stage("51", pickup_a=1, curve="uk-long-time-inverse", time_multiplier=1))
+    assert explained(made, "51 pickup=1.1").remedy
+
+
+def test_an_open_residual_is_unseen_only_where_power_alone_would_show_it():
+    power = generators.element("reverse_power")
+    assert "zero-sequence power" in explained(generators.job(power), "open-residual").reason
+    assert explained(generators.job(power, generators.element("backup_impedance")), "open-residual").remedy
+
+
+def test_the_other_rated_frequency_is_unseen_only_if_the_thresholds_hold():
+    def outcome(frequency_hz):
+        line = table("[line_differential]", test_method="loopback")
+        biased = table("[line_differential.percentage_bias]", pickup_pu=0.3, slope1_percent=30)
+        return explained(job(line, biased, head=NO_VT.replace("= 50", f"= {frequency_hz}")), "wrong-frequency")
+
+    assert "stays within its limits" in outcome(60).reason
+    assert "[metering]" in outcome(50).remedy
