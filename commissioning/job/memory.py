@@ -6,6 +6,9 @@ from typing import Protocol
 
 from commissioning.shots import TRIP, Shot
 
+_SURELY_SHORT = 0.8
+"""Of a full count. The rest is for a test set that holds a shot on a little."""
+
 
 class Memory(Protocol):
     """One timer or thermal replica, followed through a run."""
@@ -43,7 +46,10 @@ class TimerMemory:
     reset_s: float = 0.0
 
     def could_sway(self, shot: Shot) -> bool:
-        return is_heard(self.contact, shot) and self.reset_after_s(shot) > 0
+        """A count that cannot fill up within the shot changes nothing in it."""
+        if not is_heard(self.contact, shot) or not (added_s := self.reset_after_s(shot)):
+            return False
+        return self.reset_s + added_s > _SURELY_SHORT * self.longest_s
 
     def feel(self, shot: Shot, sure_s: float) -> None:
         if reset_s := self.reset_after_s(shot):

@@ -68,7 +68,8 @@ class _NegativeSequence(Probes):
 
     def timed(self) -> Iterator[Spot]:
         per_unit = self.rated_a / self._set
-        wanted = [(2, 1.3)] if self._definite else [(pu * per_unit,) for pu in (1.2, 0.7, 0.4)]
+        # Each time costs a whole reset, and two prove both K and the square.
+        wanted = [[2, 1.3]] if self._definite else [[pu * per_unit for pu in own] for own in ((1.2, 0.8), (0.4, 0.5))]
         for multiples in wanted:
             # Load beside it keeps a minimum-power element at rest.
             options = product((0, self.rated_a / 4), (round(multiple, 2) for multiple in multiples))
@@ -167,7 +168,7 @@ class _RestrainedCurrent(Probes):
     def timed(self) -> Iterator[Spot]:
         *higher, lowest_v = self._voltages()
         wanted: list[tuple[float, Sequence[float]]] = [(volts, (2, 1.3)) for volts in (*higher, lowest_v)]
-        for volts, multiples in wanted if self._definite else [(lowest_v, (10,)), (lowest_v, (5,)), *wanted]:
+        for volts, multiples in wanted if self._definite else [(lowest_v, (10, 15, 20)), (lowest_v, (5,)), *wanted]:
             amps = restraint(self.stage, volts) * self._set
             # One phase alone looks further away to an impedance element.
             ways = ((Point(), self._at("ABC", volts)), (Point(fault="AG"), self._at("AG", volts)))

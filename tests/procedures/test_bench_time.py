@@ -98,6 +98,15 @@ def test_a_point_that_need_not_wait_goes_ahead_of_one_that_must():
     assert waits_s(record) == pytest.approx([0, 0, 0, 11.88 - 0.6, 11.88 - 0.2])
 
 
+def test_a_count_that_cannot_fill_up_is_not_waited_for():
+    high = stage("50", pickup_a=3, delay_ms=0)
+    record = rehearse(DISC, high, wanted("overcurrent.timing", stages=["50"], faults=["AG"] * 3, multiples=[2]))
+    # At 6 times its pickup the disc takes 0.53 s, and each shot would last for 0.19 s at the most.
+    *between, last = waits_s(record)
+    assert (record.verdict, between) == ("pass", [0, 0, 0])
+    assert last > 0
+
+
 def test_a_sitting_that_stopped_early_leaves_its_wait_to_the_next():
     own = job(DISC, wanted("overcurrent.timing", faults=["AG"], multiples=[2]))
     log, (shot,) = relayproof.rehearse(own).shot_log, relayproof.make_plan(own).steps[0].check.shots()

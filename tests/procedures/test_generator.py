@@ -173,5 +173,5 @@ def test_a_rotor_that_is_not_left_to_cool_trips_early():
     hasty = replace(
         machine, functions={"generator": replace(expected, settings=replace(expected.settings, stages=stages))}
     )
-    _, second, _ = relayproof.rehearse(hasty, relayproof.Simulator(relay_settings=machine)).measurements
+    _, second = relayproof.rehearse(hasty, relayproof.Simulator(relay_settings=machine)).measurements
     assert second.measured < 0.1 * second.expected
