@@ -14,6 +14,7 @@ from commissioning.thermal.expected import ExpectedThermal
 from commissioning.verdicts import Limits
 from commissioning.voltage.expected import ExpectedVoltage
 
+FLAT_ABOVE = "multiple above which the curve is flat"
 _CURVE_AT = 2
 """The multiple of pickup at which a curve's time is longest among those that have its own tolerance."""
 
@@ -73,7 +74,7 @@ def _curve(place: Place, stage: Stage, expected: ExpectedOvercurrent) -> Iterato
             return 2 * abs(operate_time_s(replace(stage, flat_above_multiple=moved), moved) - flat_s) / width_s(flat)
 
         yield from (place / "flat_above_multiple").between(
-            "multiple above which the curve is flat", "", *telling(flat, flat / 50, flattened, (first, 2 * flat))
+            FLAT_ABOVE, "", *telling(flat, flat / 50, flattened, (first, 2 * flat))
         )
 
 

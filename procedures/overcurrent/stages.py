@@ -8,6 +8,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from commissioning.adjustments import adjustments
+from commissioning.adjustments.stages import FLAT_ABOVE
 from commissioning.faults import Fault
 from commissioning.job.approved import Job
 from commissioning.overcurrent.expected import ExpectedOvercurrent
@@ -33,6 +35,8 @@ _PAST_FLATTENING = (1.5, 1.25)
 _STEP_DOWN = 0.85
 _WORTH_A_POINT = 1.3
 """Times the highest multiple that is timed already."""
+_WORTH_IF_FLAT = 1.1
+"""The same, for a curve that may have been set to flatten just there."""
 
 
 @procedure("overcurrent.pickup", needs="overcurrent", by_default=True)
@@ -97,6 +101,9 @@ def _rest_of_curve(stage: Stage, feeds: Sequence[Feed], usual: list[Check | Gap]
     more = [timed(round(math.sqrt(low * high), 2)) for (low, _), (high, _) in pairwise(stage.table)]
     if flat := stage.flat_above_multiple:
         more.append(timed(*(flat * past for past in _PAST_FLATTENING)))
+        # On a shallow curve, one that flattens too late is clearly faster only further up.
+        if (telling := _flattening_too_late(feeds[0].job, stage)) > flat * _PAST_FLATTENING[0]:
+            more.append(timed(math.ceil(telling)))
     yield from more
     made = [float(item.point["multiple"]) for item in (*usual, *more) if isinstance(item, Check)]
     top, least = (
@@ -104,13 +111,20 @@ def _rest_of_curve(stage: Stage, feeds: Sequence[Feed], usual: list[Check | Gap]
         feeds[0].expected.least_timed_multiple(stage),
     )
     lower = (float(f"{top * _STEP_DOWN**steps:.3g}") for steps in count(1))
-    worth = list(takewhile(lambda multiple: multiple >= max(_WORTH_A_POINT * max(made, default=0), least), lower))
+    lowest = max((_WORTH_IF_FLAT if flat else _WORTH_A_POINT) * max(made, default=0), least)
+    worth = list(takewhile(lambda multiple: multiple >= lowest, lower))
     if worth and isinstance(highest := timed(*worth), Check):
         yield highest
     # A curve's time further up says nothing of where it starts.
     starts_late = stage.start_multiple > 1 and min(made, default=math.inf) > least
     if starts_late and all(isinstance(pickup_check(feed, "check", 1), Gap) for feed in feeds):
         yield timed(least)
+
+
+def _flattening_too_late(job: Job, stage: Stage) -> float:
+    """The nearest multiple above the set one at which a flattening would be surely wrong, or 0."""
+    own = (one for one in adjustments(job) if (one.element, one.setting) == (stage.name, FLAT_ABOVE))
+    return next(own).higher or 0
 
 
 @procedure("overcurrent.quantity", needs="overcurrent", by_default=True)

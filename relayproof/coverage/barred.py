@@ -92,7 +92,7 @@ def _hardly_moves(check: Check, if_wrong: list[Check]) -> bool:
     if not isinstance(check, TripTime):
         return False
     own, fault = check.limits, replace(check.shot.timed_state, duration_s=0)
-    low_s, high_s = (own.expected + 1.5 * (edge - own.expected) for edge in (own.floor, own.ceiling))
+    low_s, high_s = own.floor - (own.ceiling - own.expected) / 2, own.ceiling + (own.expected - own.floor) / 2
     alike = (o for o in if_wrong if isinstance(o, TripTime) and replace(o.shot.timed_state, duration_s=0) == fault)
     return any(low_s <= other.limits.expected <= high_s for other in alike)
 

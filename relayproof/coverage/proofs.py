@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from commissioning.adjustments import Adjustment
+from commissioning.adjustments.stages import FLAT_ABOVE
 from commissioning.record import Point
 
 
@@ -107,7 +108,7 @@ def _own_proof(adjustment: Adjustment, beside: dict[str, float]) -> Proof | None
     if setting in ("slope 2", "start of slope 2"):
         first, beyond_knee = known["slope 1"], _from("bias_pu", beside["start of slope 2"])
         return Proof(first.procedure, lambda point: first.at(point) and beyond_knee(point))
-    if setting == "multiple above which the curve is flat":
+    if setting == FLAT_ABOVE:
         return Proof("overcurrent.timing", _from("multiple", adjustment.value))
     if setting.startswith("time at "):
         multiple = float(setting.split()[2])

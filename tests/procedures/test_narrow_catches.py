@@ -253,6 +253,13 @@ CASES = {
         "overcurrent.timing",
         ["51 delay=3.42"],
     ),
+    "a shallow curve that flattens late": (
+        lambda: job(
+            QUICK, stage("51", pickup_a=0.3, curve="iec-standard-inverse", time_multiplier=0.23, flat_above_multiple=20)
+        ),
+        "overcurrent.timing",
+        ["51 multiple above which the curve is flat=39.5"],
+    ),
     "the drop-off of a quick stage": (
         lambda: job(QUICK, stage(pickup_a=2, delay_ms=130, dropoff_ratio=0.9)),
         "overcurrent.dropoff",
