@@ -15,7 +15,7 @@ _COLD = 0.01
 _VOLTAGE_MULTIPLE = 1.5
 _USUAL_INPUT_V = 100
 """Taken as the rating of a voltage input in a job that names no VT."""
-_LONGEST_SHOT_S = 900
+LONGEST_SHOT_S = 900
 
 
 class Excess(NamedTuple):
@@ -41,8 +41,8 @@ def excess(job: Job, shot: Shot) -> Excess | None:
     if (volts := _at_voltage_inputs(shot)) > _VOLTAGE_MULTIPLE * (rating.voltage_v or _USUAL_INPUT_V):
         reason = f"needs {volts:.4g} V, more than {_VOLTAGE_MULTIPLE:g} times the relay's rated voltage"
         return Excess(reason, Bar.MOST_VOLTAGE)
-    if shot.duration_s > _LONGEST_SHOT_S:
-        return Excess(f"needs a shot of {shot.duration_s:.4g} s; the longest allowed is {_LONGEST_SHOT_S} s")
+    if shot.duration_s > LONGEST_SHOT_S:
+        return Excess(f"needs a shot of {shot.duration_s:.4g} s; the longest allowed is {LONGEST_SHOT_S} s")
     return None
 
 

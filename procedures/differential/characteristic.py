@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Annotated, get_args
 
@@ -18,12 +19,18 @@ from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.differential.feed import Search
 from procedures.differential.scheme import Scheme
-from procedures.differential.slopes import BiasPoint, Legs, beyond_the_points, leading_excess, telling_biases_pu
+from procedures.differential.slopes import (
+    BiasPoint,
+    Legs,
+    Made,
+    along_the_curve,
+    beyond_the_points,
+    leading_excess,
+    telling_biases_pu,
+)
 from procedures.registry import procedure
 
 Biases = Annotated[list[Annotated[float, Field(ge=0.05, le=50)]], Field(min_length=1, max_length=100)]
-
-Made = tuple[Check | Gap, Search | None]
 
 
 @procedure("differential.slope", needs="differential", by_default=True)
@@ -37,8 +44,9 @@ def slope(job: Job, biases_pu: Biases | None = None) -> Iterator[Check | Gap]:
     # With three outputs each pair of phases needs leads of its own, and the settings are common to all.
     faults: Sequence[Fault] = ("ABC", "AB", "BC", "CA") if scheme.outputs == 6 else ("BC",)
     for other in scheme.ends[1:]:
-        points = [*((faults[0], bias) for bias in biases), *((f, biases[0]) for f in faults[1:] if not biases_pu)]
-        made += [_on_curve(scheme, other, fault, bias_pu) for fault, bias_pu in points]
+        on_curve = partial(_on_curve, scheme, other, faults[0])
+        made += map(on_curve, biases_pu) if biases_pu else along_the_curve(on_curve, biases)
+        made += [_on_curve(scheme, other, fault, biases[0]) for fault in faults[1:] if not biases_pu]
         if other is scheme.ends[1] and expected.settings.bias.startswith("largest") and not biases_pu:
             made.append(_beside_load(scheme, biases[len(biases) // 2 - 1]))
     yield from (item for item, _ in made)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 from commissioning.differential.curve import Currents, scaled
 from commissioning.differential.settings import End
 from commissioning.faults import EARTH_FAULTS, PHASE_FAULTS, Fault
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
+from commissioning.points import amount
 from commissioning.record import Point
 from commissioning.verdicts import Limits
 from procedures.bars import Bar
@@ -16,9 +18,10 @@ from procedures.choosing import first_check
 from procedures.differential.feed import Feed, Harmonics, Search
 from procedures.differential.scheme import Scheme
 from procedures.differential.slopes import leading_excess
+from procedures.methods.timed import NoTrip
 from procedures.options import Faults, Names, chosen
 from procedures.registry import procedure
-from procedures.shots import masking
+from procedures.shots import SHORT_OF, masking
 
 _BLOCKING_MARGIN = 1.5
 _OVER_HIGH_SET = 1.2
@@ -81,12 +84,23 @@ def high_set(job: Job, faults: Faults | None = None) -> Iterator[Check | Gap]:
         )
         return feed.threshold(point, search, time, biased if outrun else ())
 
+    def short_of(level_pu: float, feed: Feed, point: Point, pattern: Currents) -> Check | Gap:
+        point = {**point, "case": f"just short of it, at {amount(level_pu, 'pu')}"}
+        found = level(Limits(level_pu, level_pu, level_pu), feed, point, pattern)
+        if isinstance(found, Gap):
+            return found
+        return NoTrip(element=found.element, point=found.point, shot=found.shots()[0], proof=scheme.proof())
+
     def timed(level_pu: float, feed: Feed, point: Point, pattern: Currents) -> Check | Gap:
         currents = scaled(pattern, level_pu)
         return feed.trip({**point, "operate_pu": round(level_pu, 3)}, currents, time, holding_off(currents))
 
     wanted = faults or scheme.pairs
-    yield from (scheme.on_any_ends(fault, partial(level, limits)) for fault in wanted)
+    levels = [scheme.on_any_ends(fault, partial(level, limits)) for fault in wanted]
+    yield from levels
+    if not faults and all(isinstance(item, Gap) for item in levels):
+        tried = (scheme.on_any_ends(wanted[0], partial(short_of, share * limits.floor)) for share in SHORT_OF)
+        yield from islice((item for item in tried if isinstance(item, Check)), 1)
     yield scheme.on_any_ends(wanted[-1], partial(timed, _OVER_HIGH_SET * limits.ceiling))
 
 

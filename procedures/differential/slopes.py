@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count, islice, takewhile
 
 from commissioning.differential.curve import Biased, Currents, added, crossing, flat_until_pu, scaled
-from procedures.check import Gap
+from procedures.check import Check, Gap
 from procedures.differential.feed import Search
 
 Legs = tuple[Currents, Currents]
 """1 pu into the zone at each of two places."""
+Made = tuple[Check | Gap, Search | None]
 
 _ALONG_SLOPE_1 = (0.3, 0.9)
 _ALONG_SLOPE_2 = (1.3, 2)
 _PAST_THE_START = 0.25
+_STEP_DOWN = 0.93
 _LONE_SLOPE_SPAN_PU = 4
 
 
@@ -64,6 +67,17 @@ def telling_biases_pu(element: Biased) -> list[float]:
     found += along
     found += [factor * max(knee_pu, start_pu) for factor in _ALONG_SLOPE_2 if curve.slope2_from_pu]
     return [float(f"{bias_pu:.3g}") for bias_pu in found]
+
+
+def along_the_curve(on_curve: Callable[[float], Made], biases_pu: Sequence[float]) -> list[Made]:
+    """At each bias; and if the last is out of reach, at the highest that is not, since a slope shows most there."""
+    made = [on_curve(bias_pu) for bias_pu in biases_pu]
+    reached = [bias_pu for bias_pu, (item, _) in zip(biases_pu, made, strict=True) if isinstance(item, Check)]
+    if not reached or reached[-1] == biases_pu[-1]:
+        return made
+    lower = (float(f"{biases_pu[-1] * _STEP_DOWN**steps:.3g}") for steps in count(1))
+    tried = map(on_curve, takewhile(lambda bias_pu: bias_pu * _STEP_DOWN > reached[-1], lower))
+    return [*made, *islice((found for found in tried if isinstance(found[0], Check)), 1)]
 
 
 def beyond_the_points(element: Biased, others: Mapping[str, Biased], made: Sequence[Search]) -> Iterator[Gap]:

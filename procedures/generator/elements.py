@@ -22,7 +22,7 @@ from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.choosing import hidden_by
 from procedures.generator.kinds import PROBES
-from procedures.generator.memory import remembering
+from procedures.generator.memory import AgainstOwnTime, Stretches, hastening, remembering
 from procedures.generator.probes import Edge, Probes
 from procedures.generator.scene import Scene, scenes
 from procedures.methods.by_hand import figure
@@ -34,6 +34,7 @@ from procedures.registry import procedure
 from procedures.shots import GRACE_S, deciding_hold_s, masking
 
 Reactive = Annotated[float, Field(ge=1, le=100)]
+Way = Callable[[float], Injection]
 Made = TypeVar("Made", bound=Check)
 
 _STEPS_IN_TOLERANCE = 20
@@ -58,8 +59,8 @@ def pickup(
         stage, edges = probes.stage, list(probes.edges())
         if isinstance(stage.timer, Heating) and not stage.start_contact:
             heavy = (injection for spot in probes.timed() for _, injection in spot)
-            options = product(scenes(job, stage, stage.contact), edges[0].ways, heavy)
-            yield _first_check(_by_memory(edges[0], *option) for option in options)
+            options = list(product(scenes(job, stage, stage.contact), edges[0].ways, heavy))
+            yield _first_check(by(edges[0], *option) for by in (_by_memory, _by_own_time) for option in options)
             edges = edges[1:]
         for edge in edges:
             yield (found := _first_check(_threshold(job, stage, one, method) for one in (edge, *edge.instead)))
@@ -127,7 +128,7 @@ def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Ga
         return Gap(stage.name, edge.point, _TOO_SLOW, bar=Bar.NO_START_CONTACT)
     limits = edge.limits
 
-    def attempt(scene: Scene, way: Callable[[float], Injection]) -> Check | Gap:
+    def attempt(scene: Scene, way: Way) -> Check | Gap:
         rivals = scene.rivals(way(max(limits.floor, edge.span[0])), way(limits.ceiling))
         hold_s = deciding_hold_s(time, rivals)
         check = Threshold(
@@ -151,11 +152,31 @@ def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Ga
     return _first_check(attempt(*option) for option in options)
 
 
-def _by_memory(edge: Edge, scene: Scene, way: Callable[[float], Injection], heavy: Injection) -> Check | Gap:
+def _by_memory(edge: Edge, scene: Scene, way: Way, heavy: Injection) -> Check | Gap:
+    if not (stretches := remembering(scene, heavy, edge.limits)):
+        return Gap(scene.stage.name, edge.point, _TOO_SLOW)
+    return _unless_outlasted(_counted(edge, scene, way, stretches), scene, way, heavy, stretches)
+
+
+def _by_own_time(edge: Edge, scene: Scene, way: Way, heavy: Injection) -> Check | Gap:
+    cold = _time(scene, edge.point, heavy)
+    if not isinstance(cold, TripTime) or not (stretches_for := hastening(scene, heavy, edge.limits)):
+        return Gap(scene.stage.name, edge.point, _TOO_SLOW)
+    check = AgainstOwnTime(
+        element=scene.stage.name,
+        point=edge.point,
+        quantity=edge.quantity,
+        unit=edge.unit,
+        limits=edge.limits,
+        cold=cold,
+        given=lambda cold_s: _counted(edge, scene, way, stretches_for(cold_s)),
+    )
+    return _unless_outlasted(check, scene, way, heavy, stretches_for(cold.limits.ceiling))
+
+
+def _counted(edge: Edge, scene: Scene, way: Way, stretches: Stretches) -> Threshold:
     limits = edge.limits
-    if not (stretches := remembering(scene, heavy, limits)):
-        return Gap(scene.stage.name, edge.point, _TOO_SLOW, bar=Bar.NO_START_CONTACT)
-    check = Threshold(
+    return Threshold(
         element=scene.stage.name,
         point=edge.point,
         quantity=edge.quantity,
@@ -169,6 +190,10 @@ def _by_memory(edge: Edge, scene: Scene, way: Callable[[float], Injection], heav
         method="check",
         not_before_s=0,
     )
+
+
+def _unless_outlasted(check: Check, scene: Scene, way: Way, heavy: Injection, stretches: Stretches) -> Check | Gap:
+    limits = check.limits
     played = stretches(way(limits.ceiling))
     heavy_s = sum(duration_s for _, injection, duration_s in played if injection is heavy)
     rival = masking(Limits(0, 0, heavy_s), scene.rivals(heavy))

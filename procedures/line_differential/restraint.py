@@ -14,7 +14,7 @@ from commissioning.verdicts import Limits
 from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.differential.feed import Search
-from procedures.differential.slopes import BiasPoint, beyond_the_points, telling_biases_pu
+from procedures.differential.slopes import BiasPoint, Made, along_the_curve, beyond_the_points, telling_biases_pu
 from procedures.line_differential.terminal import Phases, Terminal, each_phase, line_of
 from procedures.registry import procedure
 
@@ -70,15 +70,17 @@ def restraint(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]:
 
 
 def _slopes(terminal: Terminal, element: PercentageBias) -> Iterator[Check | Gap]:
-    biased, made = BiasedLine(terminal.expected, element, terminal.job.tolerances), []
-    for bias_pu in telling_biases_pu(biased):
+    biased = BiasedLine(terminal.expected, element, terminal.job.tolerances)
+
+    def on_curve(bias_pu: float) -> Made:
         point = {**terminal.point, "bias_pu": bias_pu}
         if not (search := BiasPoint(biased, (terminal.local, terminal.remote), bias_pu).search()):
-            yield Gap(element.name, point, "no through current reaches the curve at this bias")
-            continue
-        check = terminal.feed.threshold(point, search, biased.time)
-        made += [search] if isinstance(check, Check) else []
-        yield check
+            return Gap(element.name, point, "no through current reaches the curve at this bias"), None
+        return terminal.feed.threshold(point, search, biased.time), search
+
+    found = along_the_curve(on_curve, telling_biases_pu(biased))
+    yield from (item for item, _ in found)
+    made = [search for item, search in found if search and isinstance(item, Check)]
     formulas = (formula for formula in get_args(LineBias) if formula != element.bias)
     others = {formula: replace(biased, element=replace(element, bias=formula)) for formula in formulas}
     yield from beyond_the_points(biased, others, made)

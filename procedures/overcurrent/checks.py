@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from commissioning.overcurrent.expected import measured_a, operate_time_s
 from commissioning.overcurrent.settings import NEUTRAL
+from commissioning.points import amount
 from commissioning.record import Point
-from commissioning.shots import TRIP
+from commissioning.shots import TRIP, Shot
 from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import Limits
 from drivers.roles import Dial
@@ -80,6 +81,17 @@ def pickup_check(feed: Feed, method: Method, resolution_percent: float) -> Check
             pulsed=pulsed,
         ).unless_overstressing(feed.job)
     return feed.unless_masked(pulsed(deciding_hold_s(time, rivals)), masking(time, rivals))
+
+
+def short_of_pickup(feed: Feed, share: float) -> Check | None:
+    """No trip at this share of a definite stage's lower limit. A slower element proves the contact."""
+    stage, current_a = feed.stage, share * feed.expected.pickup_limits(feed.stage).floor
+    feed, point = feed.quietest(current_a), {**feed.point, "case": f"just short of it, at {amount(current_a, 'A')}"}
+    if feed.obstacle(point) or not (sure_s := [own.latest_s for own in feed.rivals(current_a) if own.certain]):
+        return None
+    proof = feed.shot(("fault", current_a, min(sure_s) + GRACE_S))
+    found = restraint_check(feed, current_a, feed.job.tolerances.trip_time(stage.delay_s), point, proof)
+    return found if isinstance(found, Check) else None
 
 
 def measured_pickup(feed: Feed, resolution_percent: float) -> Check | Gap:
@@ -165,13 +177,13 @@ def time_check(feed: Feed, multiple: float, point: Point | None = None) -> Check
     return feed.unless_masked(check, masking(limits, rivals))
 
 
-def restraint_check(feed: Feed, current_a: float, time: Limits, point: Point, proof: Check | Gap) -> Check | Gap:
+def restraint_check(feed: Feed, current_a: float, time: Limits, point: Point, proof: Check | Gap | Shot) -> Check | Gap:
     """No trip in the time that the stage would take, if it were to answer."""
     rivals = feed.rivals(current_a)
     check = NoTrip(
         element=feed.stage.name,
         point=point,
         shot=feed.shot(("fault", current_a, deciding_hold_s(time, rivals))),
-        proof=proof.shots()[0] if isinstance(proof, Check) else None,
+        proof=None if isinstance(proof, Gap) else proof if isinstance(proof, Shot) else proof.shots()[0],
     )
     return feed.unless_masked(check, masking(time, rivals))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count, pairwise, takewhile
+from itertools import count, islice, pairwise, takewhile
 from typing import Annotated
 
 from pydantic import Field
@@ -20,10 +20,11 @@ from procedures.check import Check, Gap
 from procedures.choosing import first_check
 from procedures.methods.timed import TripTime
 from procedures.options import Faults, Method, Names, Resolution
-from procedures.overcurrent.checks import pickup_check, restraint_check, time_check
+from procedures.overcurrent.checks import pickup_check, restraint_check, short_of_pickup, time_check
 from procedures.overcurrent.feed import FAULTS, MODEST, Feed, first_input, soonest_s, stages_named
 from procedures.overcurrent.neighbours import plainest
 from procedures.registry import procedure
+from procedures.shots import SHORT_OF
 from procedures.thermal.cold import FromCold, rest_until, when_cold
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.05, le=100)]], Field(min_length=1, max_length=100)]
@@ -50,8 +51,10 @@ def pickup(
     """Pickup is bracketed by separate pulses of current, each held beyond the stage's delay. Without a start
     contact, an inverse stage is held for its curve's time at its start, or 2 % above it."""
     for stage in stages_named(job, stages):
+        is_found = False
         for feeds in _inputs(job, stage, faults):
             yield (found := plainest(pickup_check(feed, method, resolution_percent) for feed in feeds))
+            is_found |= isinstance(found, Check)
             if (
                 stage.measures == "phase"
                 and not faults
@@ -62,6 +65,9 @@ def pickup(
                     "another element answers for one phase alone, and with a pair or all three, any can trip the stage"
                 )
                 yield Gap(stage.name, {"fault": feeds[0].fault}, reason)
+        if stage.curve == "definite" and not is_found and not faults:
+            tried = (short_of_pickup(feed, share) for share in SHORT_OF for feed in first_input(job, stage))
+            yield from islice(filter(None, tried), 1)
 
 
 @procedure("overcurrent.timing", needs="overcurrent", by_default=True)
@@ -147,7 +153,7 @@ def _inputs(job: Job, stage: Stage, faults: Sequence[Fault] | None) -> list[list
 def _usual_multiples(job: Job, stage: Stage) -> list[Sequence[float]]:
     """For each point, the multiples that would do. Every point of a table is a setting."""
     if stage.curve == "definite":
-        return [MODEST]
+        return [(*MODEST, 1.1)]
     least = job.function(ExpectedOvercurrent).least_timed_multiple(stage)
     multiples = [max(multiple, least) for multiple, _ in stage.table] or _ON_A_CURVE
     return [(multiple,) for multiple in dict.fromkeys(multiples)]

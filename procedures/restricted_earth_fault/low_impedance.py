@@ -19,7 +19,15 @@ from procedures.choosing import first_check
 from procedures.differential.feed import Feed, Search, bearable_level
 from procedures.differential.leads import leads_for
 from procedures.differential.scheme import OUTPUTS
-from procedures.differential.slopes import BiasPoint, Legs, beyond_the_points, leading_excess, telling_biases_pu
+from procedures.differential.slopes import (
+    BiasPoint,
+    Legs,
+    Made,
+    along_the_curve,
+    beyond_the_points,
+    leading_excess,
+    telling_biases_pu,
+)
 
 _TIMED_AT = 2
 _OVER_REVERSED = (2, 1.5, 1.25)
@@ -69,10 +77,12 @@ class LowImpedanceTests:
         yield Gap(self._name, {"plant": what}, "injection at the panel proves only its inputs; use primary injection")
 
     def slope(self) -> Iterator[Check | Gap]:
-        expected, made = self.expected, list[Search]()
-        for bias_pu in telling_biases_pu(expected):
+        def on_any_input(bias_pu: float) -> Made:
             tried = [self._on_curve(where, legs, bias_pu) for where, legs in self._ways.items()]
-            item, search = next((found for found in tried if isinstance(found[0], Check)), tried[0])
+            return next((found for found in tried if isinstance(found[0], Check)), tried[0])
+
+        expected, made = self.expected, list[Search]()
+        for item, search in along_the_curve(on_any_input, telling_biases_pu(expected)):
             made += [search] if search and isinstance(item, Check) else []
             yield item
         formulas = [formula for formula in get_args(EarthBias) if formula != expected.zone.bias]
@@ -158,7 +168,7 @@ class LowImpedanceTests:
                 return found if isinstance(found, Check) else None
         return None
 
-    def _on_curve(self, where: str, legs: Legs, bias_pu: float) -> tuple[Check | Gap, Search | None]:
+    def _on_curve(self, where: str, legs: Legs, bias_pu: float) -> Made:
         point = Point(input=where, bias_pu=bias_pu)
         if not (feed := self._feed(*legs)):
             return self._too_few_outputs(point), None

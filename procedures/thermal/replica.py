@@ -25,6 +25,7 @@ from procedures.overcurrent.feed import soonest_s
 from procedures.registry import procedure
 from procedures.shots import masking, sequence_shot, steady
 from procedures.thermal.cold import FromCold, rest_until
+from procedures.withstand import LONGEST_SHOT_S
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.1, le=20)]], Field(min_length=1, max_length=20)]
 PriorLoad = Annotated[float, Field(ge=20, le=200)]
@@ -38,6 +39,10 @@ _LOWEST = (1.1, 1.07, 1.05)
 _LAGS_DEG = (30, 210, 170, 350)
 _HELD = 1.25
 """Of the slowest time allowed."""
+_LEAST_HELD = 1.02
+"""The same, where the longest shot allows no more. It still tells a slow replica from a doubtful one."""
+_SPARE_S = 5
+"""Of the longest shot, for a test set that holds on a little."""
 _PRIOR_HELD = 0.05
 """Of the time constant."""
 _HOTTEST_PRIOR = 0.85
@@ -146,7 +151,11 @@ def _check(
         return Gap(settings.name, point, "the current is within the tolerance of the trip current")
     # A replica that cooled too fast must still be timed, though it may take as long as from cold.
     held_s = expected.time_limits(current_a).ceiling if between and not between[1] else _HELD * limits.ceiling
-    steps.append(("overload", current_a, max(held_s, _HELD * limits.ceiling)))
+    held_s = max(held_s, _HELD * limits.ceiling)
+    room_s = LONGEST_SHOT_S - _SPARE_S - job.spec.injection.prefault_s - sum(duration_s for _, duration_s in history)
+    if not between and _LEAST_HELD * limits.ceiling <= room_s:
+        held_s = min(held_s, room_s)
+    steps.append(("overload", current_a, held_s))
 
     def phasors(amps: float, lag_deg: float) -> Phasors:
         return replace(healthy(job.rating.voltage_v), amps=balanced(polar(amps, -lag_deg)))

@@ -79,7 +79,7 @@ def _barred(job: Job, seed: Seed, wrong: Settings, element: str, proof: Proof) -
         return seed.missed(f"{why}. It would show with the thermal replica reset before each shot")
     if len(if_wrong) > len(made):
         return seed.missed(f"{why}. The wrong value would show: add a shot just short of the approved one")
-    elsewhere = " Where it can be timed, it moves no time clearly beyond its limits." * bool(made)
+    elsewhere = " Where it can be tested, it moves nothing clearly beyond its limits." * bool(made)
     return seed.unseen(f"{why}.{elsewhere} {_REVEALED[gap.bar]}")
 
 
@@ -88,13 +88,17 @@ def _checks(items: Iterable[Check | Gap]) -> list[Check]:
 
 
 def _hardly_moves(check: Check, if_wrong: list[Check]) -> bool:
-    """For the same injection, the wrong relay would pass if its own error took half its tolerance."""
-    if not isinstance(check, TripTime):
-        return False
-    own, fault = check.limits, replace(check.shot.timed_state, duration_s=0)
-    low_s, high_s = own.floor - (own.ceiling - own.expected) / 2, own.ceiling + (own.expected - own.floor) / 2
-    alike = (o for o in if_wrong if isinstance(o, TripTime) and replace(o.shot.timed_state, duration_s=0) == fault)
-    return any(low_s <= other.limits.expected <= high_s for other in alike)
+    """At the same place, the wrong relay would pass if its own error took half its tolerance."""
+    own = check.limits
+    low, high = own.floor - (own.ceiling - own.expected) / 2, own.ceiling + (own.expected - own.floor) / 2
+    return any(low <= other.limits.expected <= high for other in if_wrong if _is_same_place(check, other))
+
+
+def _is_same_place(one: Check, other: Check) -> bool:
+    if isinstance(one, TripTime) and isinstance(other, TripTime):
+        # A point's multiple is of a setting, which may be the wrong one.
+        return replace(one.shot.timed_state, duration_s=0) == replace(other.shot.timed_state, duration_s=0)
+    return "bias_pu" in one.point and one.point == other.point
 
 
 def _proofs(job: Job, seed: Seed, wrong: Settings) -> list[tuple[str, Proof]] | None:

@@ -1,7 +1,7 @@
 """Which points of which procedure show each setting, outside distance protection."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from commissioning.adjustments import Adjustment
 from commissioning.adjustments.stages import FLAT_ABOVE
@@ -23,10 +23,15 @@ def _with(key: str, value: str = "") -> Callable[[Point], bool]:
     return lambda point: key in point and value in ("", point[key])
 
 
+def _reaching(point: Point) -> bool:
+    """A shot just short of a threshold shows only that it is not too low."""
+    return "case" not in point
+
+
 _ON_CURVE = _with("bias_pu")
 _BY_SETTING: dict[str, dict[str, Proof]] = {
     "overcurrent": {
-        "pickup": Proof("overcurrent.pickup"),
+        "pickup": Proof("overcurrent.pickup", _reaching),
         "start multiple": Proof("overcurrent.pickup"),
         "delay": Proof("overcurrent.timing"),
         "time multiplier": Proof("overcurrent.timing"),
@@ -50,7 +55,7 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
     },
     "frequency": {"pickup": Proof("frequency.pickup"), "delay": Proof("frequency.timing")},
     "differential": {
-        "high set": Proof("differential.high-set"),
+        "high set": Proof("differential.high-set", _reaching),
         **dict.fromkeys(("slope 1", "start of slope 1"), Proof("differential.slope", _ON_CURVE)),
     },
     "restricted_earth_fault": dict.fromkeys(
@@ -65,10 +70,10 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
     },
     "schemes": {"reclaim time": Proof("schemes.reclose", _with("part", "the reclaim time"))},
     "generator": {
-        **dict.fromkeys(("pickup", "reach", "diameter"), Proof("generator.pickup")),
+        **dict.fromkeys(("pickup", "reach", "diameter"), Proof("generator.pickup", _reaching)),
         **dict.fromkeys(("delay", "K", "time multiplier"), Proof("generator.timing")),
         **dict.fromkeys(("lower restraint voltage", "upper restraint voltage"), Proof("generator.timing")),
-        "offset": Proof("generator.pickup", lambda point: "edge" in point and "case" not in point),
+        "offset": Proof("generator.pickup", lambda point: "edge" in point and _reaching(point)),
         "reset time": Proof("generator.cooling"),
         "voltage check": Proof("generator.supervision", _with("check", "voltage check")),
         "current check": Proof("generator.supervision", _with("check", "current check")),
@@ -85,7 +90,7 @@ BY_DEFECT = {
     "cross-blocking-wrong": Proof("differential.harmonics", _with("case")),
     "comparison-scheme-wrong": Proof("line-differential.low-starter"),
     "generator-wrong-curve": Proof("generator.timing"),
-    "power-sign-reversed": Proof("generator.pickup", lambda point: "case" not in point),
+    "power-sign-reversed": Proof("generator.pickup", _reaching),
     "shorted-turns": Proof("ct.comparison"),
 }
 """Those that are more than other values of some numbers."""
@@ -99,8 +104,9 @@ def proofs_of(adjustment: Adjustment, beside: dict[str, float]) -> list[Proof]:
         # Further up, the curve is the same wherever it starts.
         top = adjustment.higher or adjustment.value
         return [proof, Proof("overcurrent.timing", lambda point: float(point.get("multiple", 0)) <= top)]
-    curves = (_own_proof(replace(adjustment, setting=key), beside) for key in ("time multiplier", "K") if key in beside)
-    return [proof, *filter(None, curves)] if adjustment.setting == "pickup" else [proof]
+    if adjustment.setting == "pickup" and "time multiplier" in beside:
+        return [proof, _BY_SETTING[adjustment.function]["time multiplier"]]
+    return [proof]
 
 
 def _own_proof(adjustment: Adjustment, beside: dict[str, float]) -> Proof | None:

@@ -260,6 +260,33 @@ CASES = {
         "overcurrent.timing",
         ["51 multiple above which the curve is flat=39.5"],
     ),
+    "an I2²t pickup with no memory and a large K": (
+        lambda: generators.job(element("negative_sequence", start_contact=None, reset_s=0, k_s=15)),
+        "generator.pickup",
+        ["46 pickup=0.36", "46 pickup=0.44"],
+    ),
+    "a pickup set low, whose upper limit a curve hides": (
+        lambda: relayproof.parse_job(random_job(14, "feeder") + wanted("overcurrent.pickup")),
+        "overcurrent.pickup",
+        ["50-1 pickup=2.94"],
+    ),
+    "a high set set low, whose upper limit needs too much current": (
+        lambda: relayproof.parse_job(random_job(18, "transformer")),
+        "differential.high-set",
+        ["87T high set=11.25"],
+    ),
+    "a slope whose highest point needs too much current": (
+        lambda: relayproof.parse_job(random_job(38, "line-differential")),
+        "line-differential.restraint",
+        ["87L slope 2=0.92025"],
+    ),
+    "a replica whose only clear point nearly fills the longest shot": (
+        lambda: job(
+            table("[thermal]", base_a=1, k_factor=1.1, time_constant_min=15), stage("51", pickup_a=1.6, delay_ms=1000)
+        ),
+        "thermal.timing",
+        ["49 heating time constant=990"],
+    ),
     "the drop-off of a quick stage": (
         lambda: job(QUICK, stage(pickup_a=2, delay_ms=130, dropoff_ratio=0.9)),
         "overcurrent.dropoff",
