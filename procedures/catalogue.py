@@ -33,6 +33,7 @@ _MODULES = (
     "procedures.differential.operating",
     "procedures.differential.harmonics",
     "procedures.differential.characteristic",
+    "procedures.differential.alignment",
     "procedures.differential.stability",
     "procedures.differential.series",
     "procedures.restricted_earth_fault.zones",
