@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial, reduce
 from statistics import median
 
 from commissioning.adjustments import Adjustment
-from commissioning.adjustments.distance import SWING
-from commissioning.diagnosis.hypothesis import Hypothesis
+from commissioning.adjustments.distance import LOCATOR, SWING
+from commissioning.diagnosis.evidence import is_slightly_out
+from commissioning.diagnosis.hypothesis import Hypothesis, Signature
 from commissioning.diagnosis.relay import Relay, merged
+from commissioning.faults import EARTH_FAULTS, PHASE_FAULTS
 from commissioning.findings import Suspect
 from commissioning.points import amount
 from commissioning.record import Measurement
@@ -22,6 +24,8 @@ _NARROWINGS = 8
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _FLAT = 0.05
 _WHOLE_NUMBERS = ("clock number", "counts")
+_SCALES_A_CURVE = re.compile("^time at |^K$|multiplier|constant")
+_PHASE_LOOP_FAULTS = (*PHASE_FAULTS, "ABC")
 _PREFIX = re.compile("(earth|phase|inner|outer) ")
 
 
@@ -38,6 +42,7 @@ class Dial:
     members: tuple[Adjustment, ...] = ()
     hints: Mapping[float, str] = field(default_factory=dict)
     """Values that a well-known slip would give."""
+    remark: str = ""
 
     def beyond(self, value: float, way: int) -> float | None:
         """Twice as far from the approved value, but never through zero or round a circle."""
@@ -48,7 +53,7 @@ class Dial:
             return further
         if value > self.step / 2:
             return value / 2
-        return 0.0 if value and self.unit == "s" else None
+        return 0.0 if value and self.unit == "s" and not _SCALES_A_CURVE.search(self.setting) else None
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,12 @@ class Fit:
     def is_slower(self) -> bool:
         return "delay" in self.dial.setting and self.way > 0
 
+    @property
+    def _signature(self) -> Signature | None:
+        if self.dial.setting == "transit time" and self.way > 0:
+            return unblocked
+        return partial(outlasted, self.dial.element) if self.is_slower else None
+
     def hypothesis(self) -> Hypothesis:
         dial, place = self.dial, self.tried.index(self.best)
         near, far = self.tried[max(place - 1, 0)], self.tried[min(place + 1, len(self.tried) - 1)]
@@ -80,6 +91,7 @@ class Fit:
         apparent = amount(shown, dial.unit) + bounded * (" or more" if self.way > 0 else " or less")
         several = len(dial.members) > 1 and len({member.value for member in dial.members}) > 1
         cause = _alike(dial, shown, bounded) if several else as_if(dial.element, dial.setting, apparent)
+        cause += dial.remark
         cause += "" if several else f"; approved {amount(dial.value, dial.unit)}"
         fields = {"element": dial.element, "setting": dial.setting, "unit": dial.unit}
         return Hypothesis(
@@ -88,8 +100,16 @@ class Fit:
             relay=dial.relay_at(value),
             cost=FITTED + 0.1 * math.log2(len(dial.members) or 1),
             bounded=bounded,
-            signature=partial(outlasted, dial.element) if self.is_slower else None,
+            furthest=dial.relay_at(self._outermost(far)) if bounded else None,
+            signature=self._signature,
         )
+
+    def _outermost(self, value: float) -> float:
+        """An angle that goes far enough comes round again."""
+        for _ in range(0 if self.dial.unit == "deg" else _DOUBLINGS):
+            if (further := self.dial.beyond(value, self.way)) is not None:
+                value = further
+        return value
 
     def _could_be(self, hint: float, value: float, bounded: bool) -> bool:
         return (
@@ -134,6 +154,10 @@ def fit(
         tried, least, idle = [dial.value], standing, 0
         if passed and ((measured := median(passed)) - dial.value) * way > 0 and loss_at(measured) < standing - _FLAT:
             tried, least = [dial.value, measured], loss_at(measured)
+        elif any(0 < (own - dial.value) * way < 3 * dial.step for own in read):
+            # The first coarse step could land as far beyond such a reading as the approved value is short of it.
+            tried.append(dial.value + way * dial.step)
+            least = min(least, loss_at(tried[-1]))
         while len(tried) <= _DOUBLINGS and (value := dial.beyond(tried[-1], way)) is not None:
             tried.append(value)
             # Far from the truth a wrong value is no better than another, so a flat stretch is crossed.
@@ -150,6 +174,23 @@ def outlasted(elements: str, result: Measurement) -> bool | None:
     """A search holds each shot only for the approved delay, so it finds nothing of a slower element."""
     untimed = result.quantity != "trip_time" or result.verdict == "inconclusive"
     return (result.element in elements.split(", ") and untimed and result.measured is None) or None
+
+
+def unblocked(result: Measurement) -> bool | None:
+    """A swing that crosses the two shapes within the transit time is taken for a fault."""
+    tripped = result.quantity == "operation" or (result.quantity == "trip_time" and (result.measured or 0) < 0)
+    return (result.procedure.startswith("swing") and result.verdict == "fail" and tripped) or None
+
+
+def could_show(dial: Dial, symptoms: Sequence[Measurement], reaches_right: Container[str]) -> bool:
+    """Whether it is worth trying before the rest. A zone has many numbers, and most have no part in most symptoms."""
+    if dial.function != "distance" or dial.element in (SWING, LOCATOR, "Distance"):
+        return True
+    spared = EARTH_FAULTS if dial.setting.startswith("phase ") else _PHASE_LOOP_FAULTS
+    own = [m for m in symptoms if m.point.get("fault") not in spared]
+    if dial.unit == "s":
+        return bool(own) and not any(m.quantity == "reach" and is_slightly_out(m) for m in own)
+    return bool(own) and (dial.element not in reaches_right or any(m.quantity != "trip_time" for m in own))
 
 
 def as_if(element: str, setting: str, apparent: str) -> str:

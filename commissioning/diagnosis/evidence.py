@@ -41,11 +41,13 @@ class Evidence:
             return named[1]
         return next((shot.contact for shot in self.shots(result)), "")
 
-    def operating_s(self, function: str) -> float:
-        """What this relay adds to a set delay, going by the function's times that passed."""
-        timed = (m for m in self._good_times if function_of(m) == function)
+    def operating_s(self, function: str, operate_ms: float | None = None) -> float:
+        """What this relay adds to a set delay, going by the function's times that passed with that allowance."""
+        timed = [m for m in self._good_times if function_of(m) == function]
+        if operate_ms:
+            timed = [m for m in timed if abs(2e3 * _allowance_s(m) / operate_ms - 1) < 0.15]
         quickest = sorted(timed, key=lambda m: m.expected)[:9]
-        longest_s = self.job.tolerances.operate_ms / 1e3
+        longest_s = (operate_ms or self.job.tolerances.operate_ms) / 1e3
         return min(max(_overrun_s(quickest), 0), 0.8 * longest_s) if quickest else longest_s / 2
 
     def overrun_s(self, result: Measurement) -> float:
@@ -74,6 +76,16 @@ def is_symptom(result: Measurement) -> bool:
     """A failure, or a test that established nothing. A value too near its limit to judge is neither."""
     found_nothing = result.measured is None and (result.at_least is None or result.at_most is None)
     return result.verdict == "fail" or (result.verdict == "inconclusive" and found_nothing)
+
+
+def is_slightly_out(result: Measurement) -> bool:
+    """By less than a wrong lead or another element would put it."""
+    return result.measured is not None and abs(result.measured - result.expected) < 0.3 * abs(result.expected)
+
+
+def is_resting(result: Measurement) -> bool:
+    """Whether it rests on the elements, as a scheme's does, and so fails with them."""
+    return result.procedure.startswith(("schemes.", "system.", "swing."))
 
 
 def function_of(result: Measurement) -> str:

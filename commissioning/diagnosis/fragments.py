@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from commissioning.diagnosis.evidence import is_resting
 from commissioning.findings import Finding
 from commissioning.record import Measurement
 
@@ -13,7 +14,7 @@ def fragments(findings: Sequence[Finding], results: Sequence[Measurement]) -> It
     """Each group of findings that is not to be believed. A wrong model always fits a few results by chance."""
     failures: dict[tuple[str, str], set[int]] = {}
     for m in results:
-        if m.verdict == "fail" == m.judged("guarded"):
+        if m.verdict == "fail" == m.judged("guarded") and not is_resting(m):
             failures.setdefault((m.element, m.quantity), set()).add(m.id)
     for (element, _), failed in failures.items():
         its_own = {m.id for m in results if m.element == element}

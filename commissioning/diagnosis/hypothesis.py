@@ -24,6 +24,8 @@ class Hypothesis:
     """A value that was fitted, or a mistake made several times over, must explain more to be preferred."""
     bounded: bool = False
     """The evidence only says that the value lies at the apparent one or beyond."""
+    furthest: Relay | None = None
+    """With such a value far beyond its bound."""
     compound: bool = False
     """It supposes two wrong settings, such as a curve and its multiplier."""
 

@@ -1,7 +1,7 @@
 """What a relay would give for results whose shots cannot be played again: swings, heating, displays, sheets."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -12,7 +12,7 @@ from commissioning.adjustments import Adjustment
 from commissioning.diagnosis.evidence import Evidence, function_of, phasors_of
 from commissioning.diagnosis.relay import Relay, arriving
 from commissioning.diagnosis.replay.depth import Points, depth
-from commissioning.diagnosis.replay.inputs import AMPS, FAR, VOLTS
+from commissioning.diagnosis.replay.inputs import AMPS, FAR, VOLTS, Reals
 from commissioning.distance.characteristics import shape_region, zone_region
 from commissioning.distance.earth import loop_factor, seen_ohm
 from commissioning.distance.geometry import spans
@@ -27,9 +27,12 @@ from commissioning.record import Measurement
 from commissioning.schemes import settings as schemes
 from commissioning.shots import TRIP, Phasors
 from commissioning.thermal.expected import heating_time_s, level_after
+from commissioning.voltage.sets import rated_v
 
 Prediction = Callable[[Relay], float]
 """The value that would be measured; infinite if the element would not operate."""
+_Reading = tuple[int, Prediction, Callable[[float], float]]
+"""A result's place, its prediction, and its misfit for a predicted value."""
 _Formula = Callable[[Any], float]
 """The same, from the settings of the result's own function."""
 
@@ -43,11 +46,39 @@ _TIMED_CONTACTS = {
     "reset": (),
 }
 """What each timer of a scheme holds back, if it is not the trip. Its time could equal a zone's by chance."""
+_PARTS = {"swing.boundaries": "swing", "swing.slip": "swing", "distance.locator": "locator"}
+"""Procedures whose readings depend on only this part of their function's settings."""
 _BORROWED: dict[object, str] = {"Intertripped": "Intertrip"}
 """Sequences of one scheme that time another."""
 
 
-def prediction(result: Measurement, evidence: Evidence, adjustments: Sequence[Adjustment]) -> Prediction | None:
+class Readings:
+    """The results at these places that have a formula."""
+
+    def __init__(self, evidence: Evidence, places: Sequence[int], adjustments: Sequence[Adjustment]) -> None:
+        self._count, self._groups = len(evidence.results), dict[tuple[str, str], list[_Reading]]()
+        for place in places:
+            if predict := _prediction(result := evidence.results[place], evidence, adjustments):
+                overrun_s = evidence.overrun_s(result) if result.quantity == "trip_time" else 0
+                judge = cache(lambda value, m=result, added=overrun_s: _misfit(m, value + added))
+                group = function_of(result), _PARTS.get(result.procedure, "")
+                self._groups.setdefault(group, []).append((place, predict, judge))
+        self._known: dict[Hashable, tuple[object, Reals]] = {}
+
+    def misfits(self, relay: Relay) -> Reals:
+        """For every result; zero where there is no formula."""
+        found = np.zeros(self._count)
+        for (function, part), readings in self._groups.items():
+            own = getattr(whole := relay.settings.functions[function], part, whole)
+            if (known := self._known.get(key := (part, id(own), relay.off, relay.wiring))) is None:
+                known = self._known[key] = own, np.zeros(self._count)
+                for place, predict, judge in readings:
+                    known[1][place] = judge(predict(relay))
+            found += known[1]
+        return found
+
+
+def _prediction(result: Measurement, evidence: Evidence, adjustments: Sequence[Adjustment]) -> Prediction | None:
     function = function_of(result)
     if function == "metering":
         return _display(result, evidence)
@@ -61,13 +92,14 @@ def prediction(result: Measurement, evidence: Evidence, adjustments: Sequence[Ad
             return math.inf
         if id(own := relay.settings.functions[function]) not in known:
             known[id(own)] = own, formula(own)
-        gain = relay.ohms_gain if function == "distance" else 1
-        return known[id(own)][1] * {"ohm": 1 / gain, "km": gain}.get(result.unit, 1)
+        if not relay.wiring or function != "distance":
+            return known[id(own)][1]
+        return known[id(own)][1] * {"ohm": 1 / abs(relay.ohms_gain), "km": relay.ohms_gain}.get(result.unit, 1)
 
     return predict
 
 
-def misfit(result: Measurement, predicted: float) -> float:
+def _misfit(result: Measurement, predicted: float) -> float:
     """How far the result is from this value, in tolerances."""
     least, most = result.at_least, result.at_most
     if result.measured is not None:
@@ -111,7 +143,16 @@ def _times(timer: Adjustment, result: Measurement, contact: str) -> bool:
         return "delay" in timer.setting
     if timer.setting == "reversal guard":
         return "reversal" in str(result.point.get("expects"))
+    # Two shots may have the same dead time. A lasting fault takes them in order, and any other begins with the first.
+    if timer.setting.startswith("dead time") and str(result.point.get("sequence")).startswith("Lasting"):
+        return contact == schemes.CLOSE and str(result.point.get("expects")).endswith(timer.setting)
     return contact in next((own for word, own in _TIMED_CONTACTS.items() if word in timer.setting), (TRIP,))
+
+
+def _by_identity(work_out: Callable[[Shape], float]) -> Callable[[Shape], float]:
+    """A cache that does not hash the shape."""
+    known: dict[int, tuple[Shape, float]] = {}
+    return lambda shape: (known.get(id(shape)) or known.setdefault(id(shape), (shape, work_out(shape))))[1]
 
 
 def _named(items: Sequence[Any], name: str) -> Any:
@@ -155,7 +196,7 @@ def _zone_time(result: Measurement, _: Evidence) -> _Formula:
 def _swing_boundary(result: Measurement, _: Evidence) -> _Formula:
     which, heading = result.element.split()[-1], polar(1, float(result.point["angle_deg"]))
 
-    @cache
+    @_by_identity
     def reach_ohm(shape: Shape) -> float:
         return max((far for _, far in spans(shape_region(shape), heading)), default=0)
 
@@ -170,7 +211,7 @@ def _slip(result: Measurement, evidence: Evidence) -> _Formula | None:
     z = np.array([own.volts[0] / (own.amps[0] or 1e-9) for own in map(phasors_of, sweeps[0].path)])
     points = Points.of(z, evidence.job.tolerances)
 
-    @cache
+    @_by_identity
     def entry(shape: Shape) -> float:
         return float(np.interp(0, np.maximum.accumulate(depth(shape_region(shape), points)), range(len(z))))
 
@@ -185,8 +226,8 @@ def _block_ends(result: Measurement, evidence: Evidence) -> _Formula | None:
     if result.point.get("swing") != "block ends":
         return None
     approved = _approved(result, evidence).swing
-    rest_s = result.expected - approved.transit_s - approved.unblock_s
-    return lambda own: rest_s + (own.swing.transit_s + own.swing.unblock_s if own.swing else 0)
+    # The transit time is part of it, but no swing would be blocked if that were out by as much as shows here.
+    return lambda own: result.expected - approved.unblock_s + (own.swing.unblock_s if own.swing else 0)
 
 
 def _location(result: Measurement, evidence: Evidence) -> _Formula:
@@ -212,6 +253,11 @@ def _stage_time_s(stage: Any, approved: Any, result: Measurement) -> float:
 
 def _pickup_a(stage: Any, approved: Any, result: Measurement) -> float:
     return float(result.expected * stage.pickup_a * stage.start_multiple / approved.pickup_a / approved.start_multiple)
+
+
+def _drop_off_v(stage: Any, approved: Any, _: Measurement) -> float:
+    """In the kind of voltage that was approved."""
+    return float(stage.pickup_v * stage.reset_ratio * rated_v(approved.measures, 1) / rated_v(stage.measures, 1))
 
 
 def _reset_s(stage: Any, _: Any, result: Measurement) -> float:
@@ -275,7 +321,7 @@ _FORMULAS: dict[tuple[str, str], Callable[[Measurement, Evidence], _Formula | No
     ("overcurrent.pickup", "pickup"): _stage_formula(_pickup_a),
     ("overcurrent.timing", "trip_time"): _stage_formula(_stage_time_s),
     ("overcurrent.reset", "reset_time"): _stage_formula(_reset_s),
-    ("voltage.drop-off", "drop_off"): _stage_formula(lambda stage, *_: stage.pickup_v * stage.reset_ratio),
+    ("voltage.drop-off", "drop_off"): _stage_formula(_drop_off_v),
     ("generator.cooling", "trip_time"): _cooled,
     ("thermal.cooling", "time_constant"): lambda *_: lambda own: own.cooling_s,
     **{(f"thermal.{name}", "trip_time"): _thermal for name in ("timing", "prior-load", "cooling", "alarm")},

@@ -29,9 +29,10 @@ class Relay:
 
     @cached_property
     def ohms_gain(self) -> float:
-        """What wiring that only scales does to a measured impedance."""
-        shares = {name: abs(share) for name, lead, share in self.wiring if name == lead and share}
-        return shares.get("VA", 1) / shares.get("IA", 1)
+        """What wiring that scales or reverses all three phases alike does to a measured impedance."""
+        shares = {name: share.real for name, lead, share in self.wiring if name == lead and share}
+        gains = {shares.get(f"V{phase}", 1) / shares.get(f"I{phase}", 1) for phase in "ABC"}
+        return gains.pop() if len(gains) == 1 else 1
 
     def holding(self, function: str, own: object) -> "Relay":
         return replace(self, settings=replace(self.settings, functions={**self.settings.functions, function: own}))

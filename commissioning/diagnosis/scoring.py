@@ -1,18 +1,21 @@
 """How well a relay would account for all the results, those that passed included."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from commissioning.adjustments import Adjustment
-from commissioning.diagnosis.evidence import Evidence, is_symptom
-from commissioning.diagnosis.hypothesis import Signature
-from commissioning.diagnosis.readings import misfit, prediction
+from commissioning.diagnosis.evidence import Evidence, is_resting, is_symptom
+from commissioning.diagnosis.hypothesis import Hypothesis, Signature
+from commissioning.diagnosis.readings import Readings
 from commissioning.diagnosis.relay import Relay
 from commissioning.diagnosis.replay.inputs import Reals
 from commissioning.diagnosis.replay.shots import Replay
+from commissioning.record import Measurement
+from commissioning.shots import TRIP
 
 Flags = NDArray[np.bool_]
 
@@ -23,7 +26,8 @@ _UNACCOUNTED = 3.0
 _SEEN = 0.7
 """Below this misfit, a model does not see that a result is wrong."""
 _CONTRADICTED = 1.3
-_RESTING = ("schemes.", "system.", "swing.")
+_GLIMPSED = 0.3
+_JUST_OUT = 1.1
 _SECOND_HAND = 0.1
 """The weight of results that rest on the elements, such as a scheme's, while those are themselves in doubt."""
 
@@ -41,26 +45,28 @@ class Score:
 
 class Scoring:
     def __init__(self, evidence: Evidence, adjustments: Sequence[Adjustment]) -> None:
-        self.results = results = evidence.results
+        self._evidence, self.results = evidence, evidence.results
         self.replay = Replay(evidence)
-        self.replayed = np.isin(range(len(results)), self.replay.places)
-        self.open = np.array(list(map(is_symptom, results)), dtype=bool)
+        self.replayed = np.isin(range(len(self.results)), self.replay.places)
+        self.open = self._flags(is_symptom)
         """The symptoms that no finding accounts for yet."""
-        self._good = np.array([m.verdict == "pass" for m in results], dtype=bool)
-        self._sure = np.array([m.verdict != "fail" or m.judged("guarded") == "fail" for m in results], dtype=bool)
-        self._predictions = [
-            (place, m, predict, evidence.overrun_s(m) if m.quantity == "trip_time" else 0)
-            for place, m in enumerate(results)
-            if not self.replayed[place] and (predict := prediction(m, evidence, adjustments))
-        ]
-        self.resting = np.array([m.procedure.startswith(_RESTING) for m in results], dtype=bool)
-        self._counted = np.ones(len(results), dtype=bool)
-        self._predicted: dict[tuple[int, float], float] = {}
-        approved = self._modelled(Relay(evidence.job.settings))
+        self._good = self._flags(lambda m: m.verdict == "pass")
+        self._sure = self._flags(lambda m: m.verdict != "fail" or m.judged("guarded") == "fail")
+        self.resting = self._flags(is_resting)
+        self._readings = Readings(evidence, np.flatnonzero(~self.replayed).tolist(), adjustments)
+        self._keenness = np.ones(len(self.results))
+        approved, self._expected_early = self._modelled(Relay(evidence.job.settings))
+        # A model's allowances are broader than some tests' limits. It is made to see what they saw.
+        dimly = self._flags(lambda m: m.verdict == "fail" and m.measured is not None) & self._sure
+        dimly &= approved > _GLIMPSED
+        self._keenness[dimly] = np.maximum(_JUST_OUT / approved[dimly], 1)
         # A result that passed agrees with the approved settings. If a model says otherwise, the model is wrong there.
         self._counted = ~(self._good & (approved > _CONTRADICTED))
-        self.mute = self.open & (approved < _SEEN)
+        self.mute = self.open & (approved * self._keenness < _SEEN)
         """The symptoms that only a signature can account for."""
+        self._unproven = (self.mute | ~self.replayed) & ~self.resting & self._flags(_lacks_proof)
+        self._elements = np.array([m.element for m in self.results])
+        self._hastened = cache(lambda contact: self._flags(partial(_is_hastened, evidence, contact)))
         self.stand(Relay(evidence.job.settings))
 
     def stand(self, relay: Relay, *, elements_first: bool = True) -> None:
@@ -79,31 +85,36 @@ class Scoring:
 
     def modelled(self, relay: Relay) -> Flags:
         """The results that this relay would give, by the models alone."""
-        return np.asarray((self._modelled(relay) < 1) & ~self.mute)
+        return np.asarray((self._modelled(relay)[0] < 1) & ~self.mute)
 
     def loss(self, relay: Relay) -> float:
         return self._loss(self._misfits(relay, None))
 
-    def score(self, relay: Relay, signature: Signature | None) -> Score:
-        misfits = self._misfits(relay, signature)
+    def score(self, hypothesis: Hypothesis) -> Score:
+        misfits = self._misfits(hypothesis.relay, hypothesis.signature)
         fixed = self.open & (misfits < np.minimum(1, 0.7 * self._standing))
+        # Whatever accounts for an element's failures accounts for its tests that then proved nothing.
+        if (unproven := self._unproven & self.open & ~fixed).any():
+            unproven &= np.isin(self._elements, self._elements[fixed & ~self._unproven])
+            misfits[unproven], fixed = 0, fixed | unproven
         broken = self._good & self._counted & (misfits > _CONTRADICTED) & (self._standing <= _CONTRADICTED)
         return Score(self._loss(misfits), fixed, float(self._weights @ (fixed & self._sure)), int(broken.sum()))
 
-    def _modelled(self, relay: Relay) -> Reals:
-        found = np.zeros(len(self.results))
-        found[self.replay.places] = self.replay.misfits(relay)
-        for place, result, predict, overrun_s in self._predictions:
-            if (known := self._predicted.get(key := (place, predict(relay)))) is None:
-                known = self._predicted[key] = misfit(result, key[1] + overrun_s)
-            found[place] = known
-        return found
+    def _flags(self, test: Callable[[Measurement], bool]) -> Flags:
+        return np.array(list(map(test, self.results)), dtype=bool)
+
+    def _modelled(self, relay: Relay) -> tuple[Reals, frozenset[str]]:
+        found = self._readings.misfits(relay)
+        found[self.replay.places], unbidden = self.replay.misfits(relay)
+        return found * self._keenness, unbidden
 
     def _misfits(self, relay: Relay, signature: Signature | None) -> Reals:
-        modelled = self._modelled(relay)
+        modelled, unbidden = self._modelled(relay)
         found: Reals = np.maximum(modelled, _UNACCOUNTED * self.mute)
+        for contact in unbidden - self._expected_early:
+            found[self._hastened(contact) & self.open & ~self.replayed] = 0
         if signature:
-            for place in np.flatnonzero(~self.replayed | self.mute):
+            for place in np.flatnonzero(~self.replayed | self.mute).tolist():
                 if (said := signature(self.results[place])) is False and not self.replayed[place]:
                     found[place] = max(found[place], _UNACCOUNTED)
                 elif said and self.open[place]:
@@ -115,3 +126,17 @@ class Scoring:
         within = np.minimum(misfits, 50)
         raw = 0.5 * within**2 + 6 * np.maximum(within - _HEALTHY, 0) ** 2
         return float(self._weights @ (3 * np.log1p(np.log1p(raw / 3))))
+
+
+def _lacks_proof(result: Measurement) -> bool:
+    return result.verdict == "inconclusive" and "already closed" not in result.note
+
+
+def _is_hastened(evidence: Evidence, contact: str, result: Measurement) -> bool:
+    """Whether an element that starts in the pre-fault, and works this contact, could have spoilt it."""
+    if not (shots := evidence.shots(result)):
+        return contact == TRIP and ("already closed" in result.note or "tripped after" in result.note)
+    if shots[-1].ends_s:
+        changes_s = shots[-1].changes_s.get(contact)
+        return bool(changes_s and (changes_s[0] <= shots[-1].ends_s[0] or evidence.contact(result) == contact))
+    return any(shot.contact == contact and (shot.void or shot.opens or shot.time_s is not None) for shot in shots)

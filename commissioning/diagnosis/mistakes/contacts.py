@@ -10,6 +10,7 @@ from commissioning.diagnosis.relay import Relay
 from commissioning.findings import Suspect
 from commissioning.record import Measurement
 from commissioning.shot_log import LoggedShot
+from commissioning.shots import TRIP
 
 
 def mistakes(evidence: Evidence, relay: Relay, symptoms: Sequence[Measurement]) -> Iterator[Hypothesis]:
@@ -17,6 +18,8 @@ def mistakes(evidence: Evidence, relay: Relay, symptoms: Sequence[Measurement]) 
     for contact in watched:
         states = closings(evidence, contact)
         if not any(states):
+            # One lead is likelier than several elements. A contact of an element's own must also be assigned to it.
+            shared = contact == TRIP or len({m.element for m in symptoms if evidence.contact(m) == contact}) > 1
             yield Hypothesis(
                 suspect=Suspect(kind="dead-contact", element=contact),
                 cause=f"The “{contact}” contact appears not to reach the test set: it closed in none of "
@@ -24,7 +27,7 @@ def mistakes(evidence: Evidence, relay: Relay, symptoms: Sequence[Measurement]) 
                 relay=replace(relay, dead=relay.dead | {contact}),
                 signature=partial(_waited_for, evidence, contact),
                 check=f"close “{contact}” from the relay's output test, and watch the test set's input",
-                cost=-0.1,
+                cost=-0.1 if shared else 0.05,
             )
         elif all(state == "already" for state in states):
             yield Hypothesis(

@@ -1,8 +1,9 @@
 """An overcurrent stage on another curve than the approved one, or on definite time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -48,6 +49,16 @@ def mistakes(at: Proposing, stage: Stage) -> Iterator[Hypothesis]:
                 yield replace(
                     found, cost=found.cost + _FAR_MULTIPLIER * abs(math.log(multiplier / stage.time_multiplier))
                 )
+
+
+def of_all(at: Proposing, stages: Sequence[Stage]) -> Iterator[Hypothesis]:
+    """Several stages on one curve, as if the relay's default had been left."""
+    inverse = [stage for stage in stages if stage.curve != "definite"]
+    for curve in FORMULAS:
+        if len(others := [stage for stage in inverse if stage.curve != curve]) > 1:
+            names, approved = [own.name for own in others], " and ".join(dict.fromkeys(own.curve for own in others))
+            settings = at.changed("stages", names, partial(replace, curve=curve, table=()))
+            yield at.choice(", ".join(names), "curve", (curve, approved), settings)
 
 
 def _timed(at: Proposing, stage: Stage) -> list[tuple[float, float]]:

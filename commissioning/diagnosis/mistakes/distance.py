@@ -2,14 +2,28 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
+from typing import Any
 
 from commissioning.adjustments.distance import LOCATOR, SWING
-from commissioning.diagnosis.dials import as_if
+from commissioning.diagnosis import dials
+from commissioning.diagnosis.dials import Dial, as_if
+from commissioning.diagnosis.evidence import is_resting
 from commissioning.diagnosis.hypothesis import Hypothesis
 from commissioning.diagnosis.mistakes.proposing import Proposing, singly_and_together
-from commissioning.distance.settings import ComplexEarthFactor, DistanceSettings, EarthFactor, Swing, Zone
-from commissioning.faults import EARTH_FAULTS
+from commissioning.diagnosis.mistakes.wiring import other_rotation
+from commissioning.diagnosis.relay import Relay
+from commissioning.distance.settings import (
+    Circle,
+    ComplexEarthFactor,
+    DistanceSettings,
+    EarthFactor,
+    Shape,
+    Swing,
+    Zone,
+)
+from commissioning.faults import EARTH_FAULTS, PHASE_FAULTS
 from commissioning.findings import Suspect
 from commissioning.phasors import angle_of
 from commissioning.points import amount
@@ -28,11 +42,12 @@ _FORMS: dict[str, Callable[[complex], complex]] = {
 def mistakes(at: Proposing) -> Iterator[Hypothesis]:
     own: DistanceSettings = at.settings
     yield from at.each_off(zone.name for zone in own.zones)
-    for names in singly_and_together(zone.name for zone in own.zones):
+    for names in at.doubted(zone.name for zone in own.zones):
         element, turned = ", ".join(names), at.changed("zones", names, lambda z: replace(z, reverse=not z.reverse))
         cause = f"{element} {'appear' if len(names) > 1 else 'appears'} to look the wrong way"
         yield at.mistake(Suspect(kind="reversed", element=element), cause, turned)
-    for names in singly_and_together(zone.name for zone in own.zones if zone.loops == "earth"):
+    earthed = any(m.point.get("fault") not in (*PHASE_FAULTS, "ABC") for m in at.symptoms)
+    for names in at.doubted(zone.name for zone in own.zones if zone.loops == "earth" and earthed):
         yield from _earth_factors(at, names)
     yield from _swapped_timers(at, own.zones)
     if any(m.procedure == "distance.polarising" or "model" in m.point for m in at.symptoms):
@@ -41,6 +56,51 @@ def mistakes(at: Proposing) -> Iterator[Hypothesis]:
             yield at.choice("Distance", "polarisation", (other, own.polarisation), changed)
     if own.swing:
         yield from _swing(at, own.swing)
+    for result in at.symptoms:
+        if result.procedure == "distance.memory" and result.verdict == "fail":
+            yield _bounded(at, ("Distance", "memory time", own.memory_s), result.quantity == "operation", result)
+        elif own.swing and result.verdict == "fail" and result.point.get("swing") in ("block lasts", "block is over"):
+            yield _bounded(at, (SWING, "unblocking time", own.swing.unblock_s), result.quantity != "operation", result)
+
+
+def forward_reaches(at: Proposing) -> Iterator[Dial]:
+    """An impedance circle has one reach in the job, but a relay may make it of a forward and a reverse one."""
+    zones = at.settings.zones if at.function == "distance" else ()
+    reaches = {z.name: z.shape.reach_ohm for z in zones if z.shape == _centred(z.shape) and z.name not in at.relay.off}
+
+    def stretched(names: Sequence[str], ohms: float) -> Relay:
+        def change(zone: Any) -> object:
+            return replace(zone, shape=replace(zone.shape, reach_ohm=zone.shape.reach_ohm * ohms / reaches[names[0]]))
+
+        return at.relay.holding(at.function, at.changed("zones", names, change))
+
+    for names in singly_and_together(reaches):
+        value, share = reaches[names[0]], max(at.evidence.job.tolerances.reach_percent, 1) / 100
+        yield Dial(
+            function=at.function,
+            element=", ".join(names),
+            setting="reach",
+            unit="ohm",
+            value=value,
+            step=share * value,
+            relay_at=partial(stretched, names),
+            remark=f" for {names[0]} and the rest in proportion" * (len(names) > 1) + ", in the forward direction only",
+        )
+
+
+def _centred(shape: Shape) -> Shape | None:
+    return replace(shape, reverse_reach_ohm=shape.reach_ohm) if isinstance(shape, Circle) else None
+
+
+def _bounded(at: Proposing, timer: tuple[str, str, float], longer: bool, result: Measurement) -> Hypothesis:
+    """A time that is tried on either side of its tolerance, and not measured."""
+    element, setting, approved_s = timer
+    limits = at.evidence.job.tolerances.timer(approved_s)
+    bound_s = round(limits.ceiling if longer else limits.floor, 4)
+    suspect = Suspect(kind="setting", element=element, setting=setting, apparent=bound_s, approved=approved_s, unit="s")
+    apparent = f"{amount(bound_s, 's')} or {'more' if longer else 'less'}"
+    cause = f"{as_if(element, setting, apparent)}; approved {amount(approved_s, 's')}"
+    return replace(at.mistake(suspect, cause, signature=_only(result)), cost=0.5, bounded=True)
 
 
 def _earth_factors(at: Proposing, names: Sequence[str]) -> Iterator[Hypothesis]:
@@ -108,6 +168,9 @@ def _swing(at: Proposing, swing: Swing) -> Iterator[Hypothesis]:
 
     cause = "Power-swing blocking appears to be switched off"
     yield at.mistake(Suspect(kind="off", element=SWING), cause, replace(at.settings, swing=None), unblocked)
+    # A swing is looked for in the positive sequence, so the other rotation may show in nothing else.
+    if all(map(is_resting, at.symptoms)):
+        yield replace(other_rotation(at.relay), signature=unblocked)
     values = ("off", "on") if swing.out_of_step_trip else ("on", "off")
     slips = "swing.out-of-step"
     # A trip at the wrong moment is the outer shape's doing.
@@ -117,6 +180,11 @@ def _swing(at: Proposing, swing: Swing) -> Iterator[Hypothesis]:
         values,
         signature=lambda m: (m.verdict != "pass" and not (m.unit and m.measured)) if m.procedure == slips else None,
     )
+    if not any(m.procedure == "swing.slip" for m in at.evidence.results):
+        fields = {"apparent": 1.2 * swing.transit_s, "approved": swing.transit_s, "unit": "s"}
+        suspect = Suspect(kind="setting", element=SWING, setting="transit time", **fields)
+        cause = f"{as_if(SWING, 'transit time', 'too long for these swings')}; approved {amount(swing.transit_s, 's')}"
+        yield replace(at.mistake(suspect, cause, signature=dials.unblocked), cost=dials.FITTED, bounded=True)
     for result in at.symptoms:
         if result.verdict == "fail" and (state := result.point.get("swing")) in ("blocked", "not blocked"):
             values = ("off", "on") if state == "blocked" else ("on", "off")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from commissioning.diagnosis.dials import as_if
@@ -60,8 +61,17 @@ class Proposing:
         suspect = Suspect(kind="off", element=element, setting=part)
         return self.mistake(suspect, as_if(element, part, "switched off"), settings, signature)
 
+    def doubted(self, names: Iterable[str]) -> list[list[str]]:
+        """Singly and together, without any that is cleared by passing every test of its own."""
+        return [group for group in singly_and_together(names) if not self._cleared.issuperset(group)]
+
+    @cached_property
+    def _cleared(self) -> set[str]:
+        passed = {m.element for m in self.evidence.results if m.verdict == "pass" and m.quantity != "operation"}
+        return passed - {name for m in self.symptoms for name in m.element.split(", ")}
+
     def each_off(self, names: Iterable[str]) -> Iterator[Hypothesis]:
-        for group in singly_and_together(name for name in names if name not in self.relay.off):
+        for group in self.doubted(name for name in names if name not in self.relay.off):
             element, verb = ", ".join(group), "appear" if len(group) > 1 else "appears"
             cause = f"{element} {verb} to be switched off, left out of the trip logic, or set beyond every shot"
             found = self.mistake(Suspect(kind="off", element=element), cause, signature=_silence(group))

@@ -175,10 +175,13 @@ def _other_scheme(at: Proposing, aided: names.Teleprotection) -> Iterator[Hypoth
     sends = [m for m in at.evidence.results if m.element == _AIDED and at.evidence.contact(m) == names.SEND]
     plain = [(found[1], m) for m in sends if (found := re.fullmatch(r"\w+ in (.+), no signal", _sequence(m)))]
     senders = {zone for zone, m in plain if m.measured is not None and (m.unit or m.measured)}
-    if not senders or not any(m.verdict == "fail" and m in at.symptoms for _, m in plain):
-        return
     scheme: names.Aiding = "permissive-overreach" if senders & set(aided.overreaching) else "permissive-underreach"
-    scheme = "blocking" if senders & set(aided.reverse) else scheme
-    if scheme != aided.scheme:
+    schemes: list[names.Aiding] = ["blocking" if senders & set(aided.reverse) else scheme]
+    if not senders or not any(m.verdict == "fail" and m in at.symptoms for _, m in plain):
+        # With no send to go by, a blocking scheme that trips only on a signal is one of the permissive two.
+        silent = [m for m in _failures(at, _AIDED) if _sequence(m).endswith(", no signal") and m.measured is None]
+        hasty = aided.scheme == "blocking" and any(m.element in aided.overreaching for m in at.symptoms)
+        schemes = ["permissive-overreach", "permissive-underreach"] if silent and hasty else []
+    for scheme in (scheme for scheme in schemes if scheme != aided.scheme):
         changed = replace(at.settings, teleprotection=replace(aided, scheme=scheme))
         yield at.choice(_AIDED, "scheme", (scheme, aided.scheme), changed, _where(lambda m: "sequence" in m.point))

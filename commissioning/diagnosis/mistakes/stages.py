@@ -39,6 +39,7 @@ def overcurrent(at: Proposing) -> Iterator[Hypothesis]:
         cause = f"{element} {'appear' if len(names) > 1 else 'appears'} to face the wrong way"
         yield at.mistake(Suspect(kind="reversed", element=element), cause, at.changed("stages", names, _turned))
         yield at.part_off(element, "direction", at.changed("stages", names, lambda own: replace(own, sector=None)))
+    yield from curves.of_all(at, stages)
     for stage in stages:
         yield from curves.mistakes(at, stage)
         if measures := _OTHER_INPUT.get(stage.measures):
@@ -73,63 +74,48 @@ def thermal(at: Proposing) -> Iterator[Hypothesis]:
 
 def voltage(at: Proposing) -> Iterator[Hypothesis]:
     yield from at.each_off(stage.name for stage in at.settings.stages)
+    yield from _other_senses(at)
     for values in (("all", "any"), ("any", "all")):
         for names in singly_and_together(stage.name for stage in _suspected(at) if stage.phases == values[1]):
             changed = at.changed("stages", names, partial(replace, phases=values[0]))
             yield at.choice(", ".join(names), "choice of phases", values, changed)
+    for values in (("phase-phase", "phase-earth"), ("phase-earth", "phase-phase")):
+        for names in singly_and_together(stage.name for stage in _suspected(at) if stage.measures == values[1]):
+            for per_unit in (True, False):
+                changed = at.changed("stages", names, partial(_on_other_voltages, values[0], per_unit))
+                yield at.choice(", ".join(names), "measured quantity", values, changed)
     for stage in _suspected(at):
-        to_earth = stage.measures == "phase-earth"
-        measures, root = ("phase-phase", math.sqrt(3)) if to_earth else ("phase-earth", 1 / math.sqrt(3))
-        for scale in (root, 1):  # The pickup may have been entered per unit, or in volts.
-            levels = {"pickup_v": scale * stage.pickup_v, "dead_line_v": scale * (stage.dead_line_v or 0)}
-            changed = _with(at, stage, measures=measures, **levels)
-            yield at.choice(stage.name, "measured quantity", (measures, stage.measures), changed)
-        kind = _OTHER_SENSE[stage.kind]
-        yield at.choice(stage.name, "sense", (kind, stage.kind), _with(at, stage, kind=kind))
         if stage.dead_line_v:
             yield at.part_off(stage.name, "dead-line block", _with(at, stage, dead_line_v=None))
 
 
-def frequency(at: Proposing) -> Iterator[Hypothesis]:
-    def unblocked(result: Measurement) -> bool | None:
-        return result.measured is None is result.at_least if result.procedure == "frequency.block" else None
+def _on_other_voltages(measures: str, per_unit: bool, stage: Any) -> object:
+    """Its levels may have been entered per unit, or in volts."""
+    scale = math.sqrt(3) ** (per_unit * (1 if measures == "phase-phase" else -1))
+    levels = {"pickup_v": scale * stage.pickup_v, "dead_line_v": scale * (stage.dead_line_v or 0)}
+    return replace(stage, measures=measures, **levels)
 
+
+def frequency(at: Proposing) -> Iterator[Hypothesis]:
     yield from at.each_off(stage.name for stage in at.settings.stages)
     if at.settings.block_v:
-        yield at.part_off("Frequency", "undervoltage block", None, unblocked)
-    for stage in (stage for stage in _suspected(at) if stage.kind != "rate"):
-        # With the other sense, it starts at rated frequency.
-        own = [m for m in at.symptoms if m.element == stage.name]
-        if any(
-            m.note.startswith("void") or (m.quantity == "trip_time" and m.measured is not None and m.measured < 0)
-            for m in own
-        ):
-            values = (_OTHER_SENSE[stage.kind], stage.kind)
-            yield at.choice(stage.name, "sense", values, signature=partial(_starts_unbidden, at, stage))
+        yield at.part_off("Frequency", "undervoltage block", replace(at.settings, block_v=None))
+    yield from _other_senses(at)
     for stage in (stage for stage in _suspected(at) if stage.kind == "rate"):
         for ways in (("falling",), ("rising",), ("falling", "rising")):
             if set(ways) != set(stage.ways):
                 values = (" and ".join(ways), " and ".join(stage.ways))
-                yield at.choice(stage.name, "direction", values, signature=_Ways(stage.name, ways, stage.ways))
+                yield at.choice(stage.name, "direction", values, _with(at, stage, ways=ways))
 
 
-def _starts_unbidden(at: Proposing, stage: Any, result: Measurement) -> bool | None:
-    if result.element == stage.name:
-        return result.verdict != "pass"
-    return at.evidence.contact(result) == stage.contact or None
-
-
-class _Ways:
-    """The signature of a rate-of-change stage that acts in these directions."""
-
-    def __init__(self, name: str, apparent: tuple[str, ...], approved: tuple[str, ...]) -> None:
-        self._name, self._apparent, self._approved = name, apparent, approved
-
-    def __call__(self, result: Measurement) -> bool | None:
-        way = result.point.get("direction")
-        if result.element != self._name or (way in self._apparent) == (way in self._approved):
-            return None
-        return result.verdict != "pass" and (result.measured is None) == (way in self._approved)
+def _other_senses(at: Proposing) -> Iterator[Hypothesis]:
+    """Such a stage operates on a healthy supply, and spoils the tests of every other on its contact."""
+    kinds = {stage.name: stage.kind for stage in at.settings.stages if stage.kind in _OTHER_SENSE}
+    for names in singly_and_together(kinds):
+        changed = at.changed("stages", names, lambda own: replace(own, kind=_OTHER_SENSE[own.kind]))
+        approved = list(dict.fromkeys(kinds[name] for name in names))
+        values = (" and ".join(_OTHER_SENSE[kind] for kind in approved), " and ".join(approved))
+        yield at.choice(", ".join(names), "sense", values, changed)
 
 
 def generator(at: Proposing) -> Iterator[Hypothesis]:

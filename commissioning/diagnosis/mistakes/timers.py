@@ -13,6 +13,8 @@ from commissioning.findings import Suspect
 from commissioning.points import amount
 
 _CLEARLY_APART_S = 0.05
+_PLAINLY_LONG_S = 0.15
+"""A shorter delay that is merely too short looks the same as one in cycles."""
 
 
 def mistakes(at: Proposing, adjustments: Sequence[Adjustment]) -> Iterator[Hypothesis]:
@@ -22,8 +24,15 @@ def mistakes(at: Proposing, adjustments: Sequence[Adjustment]) -> Iterator[Hypot
     for names in singly_and_together(one.element for one in delays if one.value and one.element in failing):
         yield _in_seconds(at, [one for one in delays if one.element in names and one.value])
     if at.function != "distance":
+        # A stage that cannot be timed itself shows by tripping ahead of another.
+        timed = {m.element for m in at.evidence.results if (m.quantity, m.verdict) == ("trip_time", "pass")}
+        doubted = [one for one in delays if one.element in failing or one.element not in timed]
+        long = [one for one in doubted if one.value >= _PLAINLY_LONG_S]
+        for names in singly_and_together(one.element for one in long):
+            yield _in_cycles(at, [one for one in long if one.element in names])
         for one, other in combinations([*delays, *(one for one in own if one.setting.startswith("dead time"))], 2):
-            if abs(one.value - other.value) > _CLEARLY_APART_S and {one.element, other.element} <= failing:
+            pair = {one.element, other.element}
+            if abs(one.value - other.value) > _CLEARLY_APART_S and pair & failing:
                 yield _swapped(at, one, other)
 
 
@@ -39,6 +48,20 @@ def _in_seconds(at: Proposing, timers: Sequence[Adjustment]) -> Hypothesis:
         signature=partial(outlasted, element),
         check="read the delay from the relay, and see whether the element starts",
         cost=0.5,
+    )
+
+
+def _in_cycles(at: Proposing, timers: Sequence[Adjustment]) -> Hypothesis:
+    element, approved_s = ", ".join(one.element for one in timers), timers[0].value
+    values_s = [one.value / at.evidence.job.rating.frequency_hz for one in timers]
+    fields = {"apparent": round(values_s[0], 4), "approved": approved_s, "unit": "s"}
+    apparent = f"{amount(approved_s, '')} cycles" if len(timers) == 1 else "in cycles"
+    return Hypothesis(
+        suspect=Suspect(kind="setting", element=element, setting="delay", **fields),
+        cause=as_if(element, "delay", apparent)
+        + f"; approved {amount(approved_s, 's') if len(timers) == 1 else 'in seconds'}",
+        relay=moved_to(timers, values_s, at.evidence.job.settings, at.relay),
+        cost=0.15 + 0.1 * (len(timers) > 1),
     )
 
 

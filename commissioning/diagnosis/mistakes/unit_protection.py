@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, get_args
 
-from commissioning.diagnosis.dials import Dial, as_if
+from commissioning.diagnosis.dials import FITTED, Dial, as_if
 from commissioning.diagnosis.hypothesis import Hypothesis
 from commissioning.diagnosis.mistakes.proposing import Proposing, singly_and_together
 from commissioning.differential.settings import Bias, DifferentialSettings, End
@@ -19,6 +19,7 @@ from commissioning.line_differential.settings import (
 from commissioning.restricted_earth_fault.settings import EarthBias
 
 _CLOCKS = range(12)
+_EACH_HOUR = 0.03
 
 
 def differential(at: Proposing) -> Iterator[Hypothesis]:
@@ -33,7 +34,7 @@ def differential(at: Proposing) -> Iterator[Hypothesis]:
         removed = at.changed("ends", [name], lambda end: replace(end, removes_zero_sequence=True))
         yield at.choice(name, "zero-sequence removal", ("on", "off"), removed)
     for bias in (bias for bias in get_args(Bias) if bias != own.bias):
-        yield at.choice(own.name, "bias formula", (bias, own.bias), replace(own, bias=bias))
+        yield _other_bias(at, own.name, (bias, own.bias), replace(own, bias=bias))
     parts = {
         "high set": ("high_set_pu",),
         "harmonic blocking": ("second_harmonic", "fifth_harmonic"),
@@ -56,12 +57,20 @@ def differential(at: Proposing) -> Iterator[Hypothesis]:
         yield replace(at.mistake(suspect, cause, signature=lambda m: m in inrush or None), cost=3)
 
 
+def _other_bias(at: Proposing, element: str, formulas: tuple[str, str], settings: object) -> Hypothesis:
+    """The sum is twice the rest. Those differ so little that one often fits a mistyped slope, which is commoner."""
+    found = at.choice(element, "bias formula", formulas, settings)
+    return found if "sum" in formulas else replace(found, cost=FITTED + 0.2)
+
+
 def _clocks(at: Proposing, end: End) -> Iterator[Hypothesis]:
     def proposed(setting: str, apparent: int, approved: int, other: End) -> Hypothesis:
         suspect = Suspect(kind="vector-group", element=end.name, setting=setting, apparent=apparent, approved=approved)
         turn_deg = 30 * min((apparent - approved) % 12, (approved - apparent) % 12)
         cause = f"{as_if(end.name, setting, str(apparent))}; approved {approved}, so its currents are {turn_deg}° out"
-        return at.mistake(suspect, cause, at.changed("ends", [end.name], lambda _: other))
+        found = at.mistake(suspect, cause, at.changed("ends", [end.name], lambda _: other))
+        # Lag for lead, as 11 for 1, is the usual slip. Four hours or more are likelier to be rolled or reversed leads.
+        return replace(found, cost=0 if apparent + approved == 12 and turn_deg == 60 else _EACH_HOUR * turn_deg / 30)
 
     for clock in (clock for clock in _CLOCKS if clock != end.clock):
         removes = end.removes_zero_sequence or bool(clock % 2)
@@ -84,7 +93,7 @@ def restricted_earth_fault(at: Proposing) -> Iterator[Hypothesis]:
             cause = f"The neutral input of {zone.name} appears to be reversed"
             yield at.mistake(suspect, cause, with_(neutral_scale=-zone.neutral_scale))
         for bias in (bias for bias in get_args(EarthBias) if bias != zone.bias):
-            yield at.choice(zone.name, "bias formula", (bias, zone.bias), with_(bias=bias))
+            yield _other_bias(at, zone.name, (bias, zone.bias), with_(bias=bias))
 
 
 def line_differential(at: Proposing) -> Iterator[Hypothesis]:
@@ -100,7 +109,7 @@ def line_differential(at: Proposing) -> Iterator[Hypothesis]:
     if isinstance(element, PercentageBias):
         for bias in (bias for bias in get_args(LineBias) if bias != element.bias):
             changed = replace(own, element=replace(element, bias=bias))
-            yield at.choice(element.name, "bias formula", (bias, element.bias), changed)
+            yield _other_bias(at, element.name, (bias, element.bias), changed)
 
 
 def misalignment(at: Proposing) -> Iterator[Dial]:

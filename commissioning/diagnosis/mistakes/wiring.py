@@ -3,34 +3,45 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from commissioning.diagnosis.dials import Dial
-from commissioning.diagnosis.evidence import Evidence, is_symptom, received
 from commissioning.diagnosis.hypothesis import Hypothesis
 from commissioning.diagnosis.relay import Relay, Wiring
-from commissioning.diagnosis.replay.inputs import AMPS, VOLTS, Inputs
+from commissioning.diagnosis.replay.inputs import AMPS, VOLTS, Reals
+from commissioning.diagnosis.replay.shots import Replay
 from commissioning.differential.settings import DifferentialSettings
 from commissioning.findings import Suspect
 from commissioning.line_differential.settings import SECOND_RELAY_INPUTS
-from commissioning.overcurrent.expected import measured_a
 from commissioning.overcurrent.settings import Measures, Stage
 from commissioning.points import amount
-from commissioning.shot_log import LoggedShot
-from commissioning.shots import TRIP, Phasors
+from commissioning.record import Measurement
+from commissioning.shots import TRIP
 
+GAIN = "gain on every"
 _CHECK = "inject a different size on each phase, read the relay's own metering, and trace the leads"
 _PHASES = "ABC"
+_THREE_LEADS = 0.15
+_STRAY_COST = 3
+
+
+def of_rated_current(relay: Relay) -> Iterator[Hypothesis]:
+    for factor, words in ((0.2, "1 A on the 5 A terminals"), (5, "5 A on the 1 A terminals")):
+        cause = f"The relay appears to read {factor:g} times the current, as with {words} or the wrong rated current"
+        yield _miswired(relay, ("currents", "scaled", factor), cause, tuple((name, name, factor) for name in AMPS))
 
 
 def of_phase_inputs(relay: Relay) -> Iterator[Hypothesis]:
     yield from _of_three(relay, "currents", AMPS)
-    for factor, words in ((0.2, "1 A on the 5 A terminals"), (5, "5 A on the 1 A terminals")):
-        cause = f"The relay appears to read {factor:g} times the current, as with {words} or the wrong rated current"
-        yield _miswired(relay, ("currents", "scaled", factor), cause, tuple((name, name, factor) for name in AMPS))
     if relay.settings.rating.voltage_v:
         yield from _of_three(relay, "voltages", VOLTS)
-        both = tuple((names[to], names[3 - to], 1 + 0j) for names in (VOLTS, AMPS) for to in (1, 2))
-        cause = "The relay appears to be set or wired for the other phase rotation"
-        yield _miswired(relay, ("currents and voltages", "swapped", "BC"), cause, both)
+        yield other_rotation(relay)
+
+
+def other_rotation(relay: Relay) -> Hypothesis:
+    both = tuple((names[to], names[3 - to], 1 + 0j) for names in (VOLTS, AMPS) for to in (1, 2))
+    cause = "The relay appears to be set or wired for the other phase rotation"
+    return _miswired(relay, ("currents and voltages", "swapped", "BC"), cause, both)
 
 
 def scales(relay: Relay) -> Iterator[Dial]:
@@ -40,16 +51,19 @@ def scales(relay: Relay) -> Iterator[Dial]:
         def scaled(factor: float, names: Sequence[str] = names) -> Relay:
             return _rewired(relay, tuple((name, name, factor) for name in names))
 
-        setting = f"gain on every {kind}"
+        setting = f"{GAIN} {kind}"
         yield Dial(function="", element="The relay", setting=setting, unit="", value=1, step=0.05, relay_at=scaled)
 
 
-def of_other_inputs(relay: Relay, inputs: Inputs) -> Iterator[Hypothesis]:
-    """Leads that can be wrong while the phase elements are right."""
+def of_other_inputs(relay: Relay, replay: Replay, symptoms: Sequence[Measurement]) -> Iterator[Hypothesis]:
+    """Leads that can be wrong while the phase elements are right. Only those that a spoilt shot fed are tried."""
     cause = "The return from the current inputs' star point appears to be open: no residual current flows"
     returning = tuple((name, lead, complex((name == lead) - 1 / 3)) for name in AMPS for lead in AMPS)
     yield _miswired(relay, ("currents", "open", "N"), cause, returning)
-    used, transformer = {name for name, _ in inputs.phasors} - {*AMPS, *VOLTS}, relay.settings.of(DifferentialSettings)
+    wrong, transformer = {result.id for result in symptoms}, relay.settings.of(DifferentialSettings)
+    shots = [column for column, result in enumerate(replay.served) if result.id in wrong]
+    columns = [*shots, *replay.before[shots]]
+    used = {name for (name, _), own in replay.inputs.phasors.items() if own[columns].any()} - {*AMPS, *VOLTS}
     ends = enumerate(transformer.ends if transformer else (), 1)
     sets = [(f"winding {number} currents", f"{end.name} currents", end.inputs) for number, end in ends]
     for element, what, names in (*sets, ("remote currents", "remote currents", SECOND_RELAY_INPUTS)):
@@ -78,7 +92,9 @@ def _of_three(relay: Relay, what: str, names: Sequence[str]) -> Iterator[Hypothe
         yield _miswired(relay, (what, "rolled", _PHASES[turn]), cause, rolled)
     for setting, share, words in (("reversed", -1, "to be reversed"), ("open", 0, "not to reach the relay")):
         wiring = tuple((name, name, complex(share)) for name in names)
-        yield _miswired(relay, (what, setting, _PHASES), f"All three {what} appear {words}", wiring)
+        found = _miswired(relay, (what, setting, _PHASES), f"All three {what} appear {words}", wiring)
+        # A CT's star point at the wrong end reverses all three currents. The rest take three mistakes.
+        yield found if share and "currents" in what else replace(found, cost=found.cost + _THREE_LEADS)
 
 
 def _miswired(relay: Relay, fields: tuple[str, str, str | float], cause: str, wiring: Wiring) -> Hypothesis:
@@ -103,36 +119,25 @@ def _rewired(relay: Relay, wiring: Wiring) -> Relay:
     return replace(relay, wiring=(*kept, *further))
 
 
-def stray_stages(relay: Relay, evidence: Evidence) -> Iterator[Hypothesis]:
+def stray_stages(relay: Relay, replay: Replay, symptoms: Sequence[Measurement]) -> Iterator[Hypothesis]:
     """An instantaneous stage that the job lacks trips at once in every shot above some current."""
-    shots = [
-        shot
-        for result in evidence.results
-        for shot in evidence.shots(result)
-        if len(shot.states) == 2 and not shot.void and shot.contact == TRIP
-    ]
-    quick_s = evidence.job.tolerances.trip_time(0).ceiling
-    wrong = {result.id for result in evidence.results if is_symptom(result)}
-    quick = [s for s in shots if s.measurement in wrong and s.time_s is not None and 0 <= s.time_s < quick_s]
-    slow = [s for s in shots if (s.states[1].duration_s if s.time_s is None else s.time_s) > quick_s]
-    if not quick:
+    wrong = {result.id for result in symptoms}
+    at_once, held = replay.at_once(TRIP)
+    if not (at_once := at_once & np.array([result.id in wrong for result in replay.served], dtype=bool)).any():
         return
-    kinds: tuple[Measures, ...] = ("phase", "earth")
-    currents = [list(map(_at_phase_inputs, own)) for own in (quick, slow)]
-    for measures in kinds:
-        tripped, held = ([measured_a(measures, phasors) for phasors in own] for own in currents)
-        most_a = max(held, default=0)
-        if least_a := min((amps for amps in tripped if amps > 0.98 * most_a), default=0):
+    amps = replay.inputs.wired(relay.wiring).three(AMPS)[:, : len(held)]
+    kinds: dict[Measures, Reals] = {"phase": np.abs(amps).max(axis=0), "earth": np.abs(amps.sum(axis=0))}
+    for measures, sizes in kinds.items():
+        tripped = np.sort(sizes[at_once])
+        # The level that most quick trips lie above, and fewest other shots.
+        gains = np.arange(len(tripped), 0, -1) - 4 * (0.98 * sizes[held] > tripped[:, None]).sum(axis=1)
+        if gains.max() > 0 and (least_a := float(tripped[gains.argmax()])) > 1e-6:
             pickup_a = float(f"{least_a:.3g}")
             yield Hypothesis(
                 suspect=Suspect(kind="stray", setting=f"{measures} pickup", apparent=pickup_a, unit="A"),
                 cause=f"An instantaneous {measures} overcurrent stage that the job does not have appears to be in "
                 f"service, set at {amount(pickup_a, 'A')} or less",
-                relay=replace(relay, strays=(*relay.strays, Stage("", measures, 0.98 * least_a, "definite"))),
-                cost=3,
+                relay=replace(relay, strays=(*relay.strays, Stage("", measures, 0.99 * least_a, "definite"))),
+                check="read from the relay which element tripped",
+                cost=_STRAY_COST,
             )
-
-
-def _at_phase_inputs(shot: LoggedShot) -> Phasors:
-    inputs = received(shot.states[1].path[0], shot)
-    return Phasors(amps=tuple(inputs.get(name, 0j) for name in AMPS))

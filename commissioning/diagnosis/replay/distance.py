@@ -9,7 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from commissioning.diagnosis.replay.depth import Points, depth
-from commissioning.diagnosis.replay.inputs import AMPS, FAR, TINY, VOLTS, Answer, Complexes, Inputs, Reals, above
+from commissioning.diagnosis.replay.inputs import (
+    AMPS,
+    FAR,
+    POSITIVE,
+    TINY,
+    VOLTS,
+    Answer,
+    Complexes,
+    Inputs,
+    Reals,
+    above,
+)
 from commissioning.distance.characteristics import facing_deg, shape_region, zone_region
 from commissioning.distance.settings import (
     Circle,
@@ -32,6 +43,8 @@ _HEALTHY = 0.8
 """Of rated voltage: a memory holds nothing less."""
 _UNSURE = -1.1
 """The margin where a relay should not operate, though it well might."""
+_ANYTHING = -0.6
+"""The margin where it may do as it likes."""
 _STRAY_V = 1e-4
 """Gives a dead loop an angle."""
 
@@ -50,20 +63,22 @@ class _Released:
 
 
 def answers(settings: DistanceSettings, inputs: Inputs, job: Job) -> Iterator[Answer]:
+    swing, operate_s = settings.swing, job.tolerances.operate_ms / 1e3
     for zone in settings.zones:
-        swing = settings.swing if settings.swing and zone.loops == "phase" else None
-        shapes = (swing.inner, swing.outer) if swing and zone.name in swing.blocks else None
-        outlasts = settings.memory_s > zone.delay_s + job.tolerances.operate_ms / 1e3
-        key = (zone, shapes, settings.minimum_current_a, settings.polarisation, outlasts)
-        yield from inputs.kept(key, partial(_zone, zone, settings, inputs, job, outlasts))
+        outlasts = settings.memory_s > zone.delay_s + operate_s
+        make = partial(_zone, zone, settings, inputs, job, outlasts)
+        trip, *start = inputs.kept_for(zone, make, settings.minimum_current_a, settings.polarisation, outlasts)
+        if swing and zone.loops == "phase" and zone.name in swing.blocks:
+            trip = inputs.kept_for(swing, partial(_unless_swinging, trip, swing, inputs, job.tolerances), trip)
+        yield from (trip, *start)
 
 
 def _zone(zone: Zone, settings: DistanceSettings, inputs: Inputs, job: Job, memory_lasts: bool) -> list[Answer]:
-    tolerances = job.tolerances
+    tolerances, least_a = job.tolerances, settings.minimum_current_a
     loops = inputs.kept("loops", partial(_select, inputs, job.rating.voltage_v))[zone.loops]
     factor = zone.earth_factor if zone.loops == "earth" else None
     points = inputs.kept(("seen", factor), lambda: Points.of(_impedance(loops, factor), tolerances))
-    supervised = above(loops.least_a, tolerances.pickup(settings.minimum_current_a))
+    supervised = inputs.kept((zone.loops, least_a), lambda: above(loops.least_a, tolerances.pickup(least_a)))
 
     def margin(polarisation: Polarisation) -> Reals:
         if isinstance(zone.shape, Circle) and zone.shape.polarised:
@@ -73,22 +88,33 @@ def _zone(zone: Zone, settings: DistanceSettings, inputs: Inputs, job: Job, memo
             if zone.shape.directional:
                 inside = np.minimum(inside, depth(zone_region(zone), points))
         else:
-            inside = depth(region := zone_region(zone), points)
-            if not all(region.contains(_STRAY_V * 1j**turn) for turn in range(4)):
-                inside[np.abs(loops.volts) < 10 * _STRAY_V] = _UNSURE
+            inside, dead = depth(region := zone_region(zone), points), np.abs(loops.volts) < 10 * _STRAY_V
+            if dead.any() and not all(region.contains(_STRAY_V * 1j**turn) for turn in range(4)):
+                inside[dead] = _UNSURE
         found = np.full(len(inputs), -FAR)
         np.maximum.at(found, loops.columns, np.minimum(inside, supervised))
-        found[inputs.kept("no fault", partial(_like_no_fault, inputs))] = _UNSURE
+        found[inputs.kept("no fault", partial(_like_no_fault, inputs))] = _ANYTHING
         return found
 
     fades = settings.polarisation == "memory" and not memory_lasts
     tripping = margin("positive-sequence" if fades else settings.polarisation)
     starting = margin(settings.polarisation) if fades and zone.start_contact else tripping
-    if (swing := settings.swing) and zone.loops == "phase" and zone.name in swing.blocks:
-        unblocked = inputs.kept((swing.inner, swing.outer), partial(_unblocked, swing, inputs, tolerances))
-        tripping = np.minimum(tripping, unblocked)
     start = [Answer(zone.name, zone.start_contact, starting, 0.0)] if zone.start_contact else []
     return [Answer(zone.name, TRIP, tripping, zone.delay_s), *start]
+
+
+def _unless_swinging(trip: Answer, swing: Swing, inputs: Inputs, tolerances: Tolerances) -> Answer:
+    """A balanced point between the two shapes is taken for a swing."""
+    balanced, points = inputs.kept("balanced", partial(_balanced, inputs, tolerances))
+    if not len(balanced):
+        return trip
+    inner, outer = (
+        inputs.kept_for(shape, lambda: depth(shape_region(shape), points), "swing")  # noqa: B023
+        for shape in (swing.inner, swing.outer)
+    )
+    margin = trip.margin.copy()
+    margin[balanced] = np.minimum(margin[balanced], np.maximum(inner, -outer))
+    return Answer(trip.element, trip.contact, margin, trip.delay_s)
 
 
 def _select(inputs: Inputs, nominal_v: float) -> dict[Loops, _Released]:
@@ -97,6 +123,11 @@ def _select(inputs: Inputs, nominal_v: float) -> dict[Loops, _Released]:
     earthed = np.abs(amps.sum(axis=0)) > 0.1 * sizes.max(axis=0)
     alone = earthed & (sizes > 2 * np.maximum(sizes[_NEXT], sizes[_LAST]))
     paired = (between > 0.8 * between.max(axis=0)) & (between > 1e-6) & ~alone.any(axis=0)
+    # Three currents with a large residual, as a wrong lead makes of a balanced fault: the odd phase is the one in
+    # which the negative and zero sequences agree.
+    if (odd := (sizes.min(axis=0) > 0.5 * sizes.max(axis=0)) & earthed).any():
+        agreement = (POSITIVE.conj() @ amps * amps.sum(axis=0).conj() / _POSITIVE).real[:, odd]
+        alone[:, odd] = paired[:, odd] = agreement == agreement.max(axis=0)
     positive = (volts / _POSITIVE).mean(axis=0) * _POSITIVE
     across = volts[_NEXT] - volts[_LAST]
     healthy_v = _before_the_fault(inputs)
@@ -140,11 +171,9 @@ def _impedance(loops: _Released, factor: EarthFactor | None) -> Complexes:
     return np.asarray(z.real / (1 + factor.re_rl * share + TINY) + 1j * z.imag / (1 + factor.xe_xl * share + TINY))
 
 
-def _unblocked(swing: Swing, inputs: Inputs, tolerances: Tolerances) -> Reals:
-    """A balanced point between the two shapes is taken for a swing."""
+def _balanced(inputs: Inputs, tolerances: Tolerances) -> tuple[NDArray[np.intp], Points]:
+    """Those injections, and their positive-sequence impedance."""
     amps = inputs.three(AMPS) / _POSITIVE
     positive_a = amps.mean(axis=0)
-    balanced = np.abs(amps - positive_a).max(axis=0) < 0.2 * np.abs(positive_a)
-    points = Points.of((inputs.three(VOLTS) / _POSITIVE).mean(axis=0) / (positive_a + TINY), tolerances)
-    clear = np.maximum(depth(shape_region(swing.inner), points), -depth(shape_region(swing.outer), points))
-    return np.where(balanced, clear, FAR)
+    columns = np.flatnonzero(np.abs(amps - positive_a).max(axis=0) < 0.2 * np.abs(positive_a))
+    return columns, Points.of((POSITIVE @ inputs.three(VOLTS))[columns] / positive_a[columns], tolerances)

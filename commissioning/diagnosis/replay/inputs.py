@@ -1,8 +1,8 @@
 """Steady injections side by side, and what an element makes of them."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from commissioning.diagnosis.evidence import received
 from commissioning.diagnosis.relay import Wiring, arriving
-from commissioning.faults import Injection
+from commissioning.phasors import ROTATOR
 from commissioning.shot_log import LoggedShot, LoggedState
-from commissioning.shots import Phasors
 from commissioning.verdicts import Limits
 
 Reals = NDArray[np.float64]
@@ -24,6 +23,8 @@ FAR = 1e3
 TINY = 1e-9
 VOLTS = ("VA", "VB", "VC")
 AMPS = ("IA", "IB", "IC")
+POSITIVE = np.array([1, ROTATOR, ROTATOR**2]) / 3
+"""Takes the positive sequence of three phases; its conjugate takes the negative."""
 _LEAST_TOLERANCE = 1e-4
 
 
@@ -38,6 +39,14 @@ class Answer:
     delay_s: Reals | float
     slack_s: Reals | float = 0.0
     """What an inverse curve adds to the tolerance of that time."""
+    head_start_s: Reals | float = 0.0
+    """How much of the delay earlier shots may have used up."""
+    operate_ms: float | None = None
+    """The longest operating time, if it is not the usual one."""
+    sure: bool = True
+    """If not, it may close the contact, but need not."""
+    at_rest: bool = False
+    """It operates with the outputs off, so its timer has run out before a shot begins."""
 
     def with_start(self, contact: str | None) -> list["Answer"]:
         return [self, replace(self, contact=contact, delay_s=0.0, slack_s=0.0)] if contact else [self]
@@ -48,6 +57,10 @@ class Inputs:
     phasors: Mapping[tuple[str, int], Complexes]
     """By the input's name and the order of the harmonic."""
     hertz: Reals
+    from_hz: Reals
+    """The frequency before a step or a ramp to ``hertz``."""
+    ramp_s: Reals
+    prefault_s: float = 0.0
     _kept: dict[Hashable, Any] = field(default_factory=dict)
 
     @classmethod
@@ -60,7 +73,11 @@ class Inputs:
                     if (name, order) not in phasors:
                         phasors[name, order] = np.zeros(len(moments), complex)
                     phasors[name, order][column] = value
-        return cls(phasors, np.array([state.frequency_hz for _, state, _ in moments]))
+        hertz = np.array([state.frequency_hz for _, state, _ in moments])
+        return cls(phasors, hertz, hertz, np.zeros(len(moments)))
+
+    def carrying(self, phasors: Mapping[tuple[str, int], Complexes]) -> "Inputs":
+        return replace(self, phasors=phasors, _kept={})
 
     def __len__(self) -> int:
         return len(self.hertz)
@@ -78,26 +95,19 @@ class Inputs:
             found = self._kept[key] = make()
         return found
 
+    def kept_for(self, settings: object, make: Callable[[], Kept], *more: Hashable) -> Kept:
+        """The same, by identity: hashing a zone takes as long as judging it."""
+        return self.kept((id(settings), *more), lambda: (settings, make()))[1]
+
     def wired(self, wiring: Wiring) -> "Inputs":
         def rewired() -> Inputs:
             orders = {order for _, order in self.phasors}
             astray = {
                 (name, n): own for n in orders for name, own in arriving(wiring, partial(self.at, order=n)).items()
             }
-            return Inputs({**self.phasors, **astray}, self.hertz)
+            return self.carrying({**self.phasors, **astray})
 
         return self.kept(wiring, rewired) if wiring else self
-
-    @cached_property
-    def injections(self) -> list[Injection]:
-        return list(self._injections())
-
-    def _injections(self) -> Iterator[Injection]:
-        columns = {key: values.tolist() for key, values in self.phasors.items() if key[0] not in (*VOLTS, *AMPS)}
-        phases = zip(self.three(VOLTS).T.tolist(), self.three(AMPS).T.tolist(), self.hertz.tolist(), strict=True)
-        for index, (volts, amps, hertz) in enumerate(phases):
-            others, thirds = ({name: own[index] for (name, n), own in columns.items() if n == at} for at in (1, 3))
-            yield Injection("ABC", Phasors(tuple(volts), tuple(amps)), hertz, others, thirds)
 
 
 def above(values: Reals, limits: Limits) -> Reals:
@@ -115,8 +125,12 @@ def along_curve(
 ) -> Answer:
     """The answer of an inverse element. Near pickup, an error of measurement outweighs the curve's tolerance."""
     delay_s, slack_s = np.full(len(margin), FAR), np.zeros(len(margin))
-    for index in np.flatnonzero(margin > -4):
-        multiple = max(float(multiples[index]), 1.01)
-        delay_s[index] = own_s = time_s(multiple)
-        slack_s[index] = own_s * percent / 100 + (abs(own_s - time_s(1.03 * multiple)) if multiple < 1.9 else 0)
+    near = np.flatnonzero(margin > -4)
+    times_s: dict[float, tuple[float, float]] = {}
+    near_multiples = np.maximum(multiples[near], 1.01).round(4).tolist()
+    for multiple in set(near_multiples):
+        own_s = time_s(multiple)
+        times_s[multiple] = own_s, own_s * percent / 100 + (multiple < 1.9 and abs(own_s - time_s(1.03 * multiple)))
+    if near_multiples:
+        delay_s[near], slack_s[near] = zip(*map(times_s.get, near_multiples), strict=True)
     return Answer(element, contact, margin, delay_s, slack_s)

@@ -1,8 +1,10 @@
 """How badly a relay would have to err to give the outcomes in the log."""
 
+from collections.abc import Hashable, Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from commissioning.diagnosis.evidence import IMPLIED, Evidence, function_of
 from commissioning.diagnosis.relay import Relay
@@ -15,10 +17,12 @@ _NEAR_A_BOUNDARY_S = 0.1
 """A relay may be this much slower where it only just operates."""
 _LEAST_TOLERANCE_S = 0.004
 _READ_NOT_TIMED = ("distance", "dropoff_ratio", "reset_time")
+_REPLAYED = {*MODELS, "relay"} - {"thermal"}
+"""A thermal test starts from cold, so its formula is closer than the model."""
 
 
 class Replay:
-    """The results whose shots were all one steady fault after a pre-fault."""
+    """The results whose shots were all one steady fault after a pre-fault, at a frequency that may be ramped to."""
 
     def __init__(self, evidence: Evidence) -> None:
         self._job, self._operating_s = evidence.job, cache(evidence.operating_s)
@@ -28,75 +32,116 @@ class Replay:
         self.shots = shots = [shot for own in telling.values() for shot in own]
         self.served = [evidence.results[place] for place, own in telling.items() for _ in own]
         self._firsts = np.cumsum([0, *map(len, telling.values())])[:-1]
-        keys = [(shot.connections, repr(shot.states[0].path), repr(shot.states[0].harmonics)) for shot in shots]
+        keys = list(map(_prefault, shots))
         prefaults = dict(zip(keys, shots, strict=True))
         columns = {key: len(shots) + number for number, key in enumerate(prefaults)}
-        self._before = np.array([columns[key] for key in keys], dtype=int)
-        moments = [*((shot, shot.states[1], 0) for shot in shots), *((s, s.states[0], 0) for s in prefaults.values())]
-        self.inputs = Inputs.of(moments)
-        self._contacts = np.array([shot.contact for shot in shots])
+        self.before = np.array([columns[key] for key in keys], dtype=int)
+        """The column of ``inputs`` that holds each shot's pre-fault."""
+        self.inputs = _inputs(shots, list(prefaults.values()))
+        contacts = np.array([shot.contact for shot in shots])
+        self._watching = cache(lambda contact: np.flatnonzero(contacts == contact))
         self._lead_s = np.array([shot.states[0].duration_s for shot in shots])
-        self._early = np.array([bool(shot.void) or (shot.time_s or 0) < 0 for shot in shots], dtype=bool)
+        self._end_s = np.array(list(map(_end_s, shots)))
+        self._early = np.array([bool(shot.void) for shot in shots], dtype=bool) | (self._end_s < 0)
         self._closed = self._early | np.array([shot.time_s is not None for shot in shots], dtype=bool)
-        self._end_s = np.array([shot.states[1].duration_s if shot.time_s is None else shot.time_s for shot in shots])
         timed = np.array([m.quantity == "trip_time" for m in self.served], dtype=bool)
-        self._untimed = ~timed & np.array([shot.action == IMPLIED for shot in shots], dtype=bool)
-        self._slower_s = ~timed * self._closed * _NEAR_A_BOUNDARY_S
-        self._judged: dict[Answer, tuple[Reals, Reals]] = {}
+        implied = np.array([shot.action == IMPLIED for shot in shots], dtype=bool)
+        self._slower_s = np.where(implied, np.inf, _NEAR_A_BOUNDARY_S)
+        self._slower_s[timed | ~self._closed] = 0
+        self._unanswered = np.array([np.zeros(len(shots)), np.where(self._closed, FAR, 0)])
+        self._judged: dict[Answer, tuple[Reals, bool]] = {}
 
-    def misfits(self, relay: Relay) -> Reals:
-        """For each result, the error in tolerances that its worst shot needs."""
+    def misfits(self, relay: Relay) -> tuple[Reals, frozenset[str]]:
+        """For each result, the error in tolerances that its worst shot needs; and the contacts that the relay sets
+        about closing in a pre-fault."""
         if not self.shots:
-            return np.zeros(0)
-        forbidding, explaining = np.zeros(len(self.shots)), np.where(self._closed, FAR, 0)
+            return np.zeros(0), frozenset()
+        best, unbidden = self._unanswered.copy(), []
         for function, answer in answers(relay, self.inputs, self._job):
             if (own := self._judged.get(answer)) is None:
-                own = self._judged[answer] = self._judge(answer, self._operating_s(function))
-            np.maximum(forbidding, own[0], out=forbidding)
-            np.minimum(explaining, own[1], out=explaining)
-        return np.asarray(np.maximum.reduceat(np.maximum(forbidding, explaining), self._firsts))
+                own = self._judged[answer] = self._judge(answer, self._operating_s(function, answer.operate_ms))
+            np.minimum(best, own[0], out=best)
+            if own[1]:
+                unbidden.append(answer.contact)
+        return np.maximum.reduceat(np.maximum(-best[0], best[1]), self._firsts), frozenset(unbidden)
 
-    def _judge(self, answer: Answer, operating_s: float) -> tuple[Reals, Reals]:
-        """How far the element must err not to have closed the contact sooner, and to have closed it when it did."""
-        count, tolerances, delay_s, slack_s = len(self.shots), self._job.tolerances, answer.delay_s, answer.slack_s
-        margin, before, before_s = answer.margin[:count], answer.margin[self._before], delay_s
-        if isinstance(delay_s, np.ndarray) and isinstance(slack_s, np.ndarray):
-            before_s, delay_s, slack_s = delay_s[self._before], delay_s[:count], slack_s[:count]
-        timer_s = np.maximum(np.maximum(delay_s * tolerances.time_percent / 100, slack_s), tolerances.time_ms / 1e3)
-        late_s = np.maximum(timer_s + tolerances.operate_ms / 1e3 - operating_s, _LEAST_TOLERANCE_S)
-        soon_s = np.maximum(timer_s + operating_s - tolerances.operate_min_ms / 1e3, _LEAST_TOLERANCE_S)
-        overdue_s = self._end_s - (delay_s + operating_s)
-        if started := before.max() > 0:
-            overdue_s = overdue_s + (before > 0) * self._lead_s
-        late = np.maximum(overdue_s, 0) / (late_s + self._slower_s)
-        late[self._untimed & self._closed] = 0
+    def at_once(self, contact: str) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """The shots in which it closed with no delay, and those in which it stayed open for longer."""
+        watched = np.array([shot.contact == contact for shot in self.shots], dtype=bool) & ~self._early
+        quick = self._end_s <= self._job.tolerances.trip_time(0).ceiling
+        return watched & quick & self._closed, watched & ~quick
+
+    def _judge(self, answer: Answer, operating_s: float) -> tuple[Reals, bool]:
+        """How far the element must err not to have closed the contact sooner, with a minus so that the least of both
+        rows is wanted, and to have closed it when it did. Then whether it starts in a pre-fault."""
+        count, tolerances = len(self.shots), self._job.tolerances
+        found, started = self._unanswered.copy(), bool(answer.margin[count:].max() > 0)
+        if not len(watched := self._watching(answer.contact)):
+            return found, started
+        margin, delay_s = answer.margin[watched], _at(answer.delay_s, watched)
+        timer_s = np.maximum(delay_s * (tolerances.time_percent / 100), tolerances.time_ms / 1e3)
+        timer_s = np.maximum(timer_s, _at(answer.slack_s, watched))
+        longest_s = (answer.operate_ms or tolerances.operate_ms) / 1e3
+        late_s = np.maximum(timer_s + (longest_s - operating_s), _LEAST_TOLERANCE_S)
+        soon_s = np.maximum(timer_s + (operating_s - tolerances.operate_min_ms / 1e3), _LEAST_TOLERANCE_S)
+        overdue_s, early = self._end_s[watched] - (delay_s + operating_s), self._early[watched]
+        if started:
+            overdue_s += (answer.margin[self.before[watched]] > 0) * self._lead_s[watched]
+        late = np.maximum(overdue_s, 0) / (late_s + self._slower_s[watched])
         inside = np.maximum(margin, 0)
         # Either excuse will do. Blending them leaves a fit some slope to follow.
         forbidding = inside * late / (np.hypot(inside, late) + TINY)
-        explaining = np.maximum(np.maximum(-margin, late), -overdue_s / soon_s)
-        if started or self._early.any():
-            sooner = np.where(before_s < self._lead_s, before, -FAR)
-            forbidding = np.where(self._early, 0, np.maximum(forbidding, sooner))
-            explaining = np.where(self._early, np.maximum(-sooner, 0), explaining)
-        watched = self._contacts == answer.contact
-        return forbidding * watched, np.where(watched, explaining, FAR)
+        explaining = np.maximum(np.maximum(-margin, late), (overdue_s + _at(answer.head_start_s, watched)) / -soon_s)
+        if started or early.any():
+            before = self.before[watched]
+            in_time = answer.at_rest | (_at(answer.delay_s, before) < self._lead_s[watched])
+            sooner = np.where(in_time, answer.margin[before], -FAR)
+            forbidding = np.where(early, 0, np.maximum(forbidding, sooner))
+            explaining = np.where(early, np.maximum(-sooner, 0), explaining)
+        found[0, watched], found[1, watched] = forbidding * -answer.sure, np.minimum(explaining, found[1, watched])
+        return found, started
+
+
+def _at(values: Reals | float, columns: NDArray[np.intp]) -> Reals | float:
+    return values[columns] if isinstance(values, np.ndarray) else values
+
+
+def _inputs(shots: Sequence[LoggedShot], prefaults: Sequence[LoggedShot]) -> Inputs:
+    """The faults, and then the pre-faults."""
+    steady = Inputs.of([*((s, s.states[-1], 0) for s in shots), *((s, s.states[0], 0) for s in prefaults)])
+    hertz, from_hz, ramp_s = steady.hertz.copy(), steady.hertz.copy(), steady.ramp_s.copy()
+    for column, shot in enumerate(shots):
+        from_hz[column] = shot.states[0].frequency_hz
+        if shot.states[1].end_frequency_hz:
+            hertz[column] = shot.states[-1].end_frequency_hz or hertz[column]
+            ramp_s[column] = sum(state.duration_s for state in shot.states if state.end_frequency_hz)
+    return Inputs(steady.phasors, hertz, from_hz, ramp_s, min((s.states[0].duration_s for s in prefaults), default=0))
+
+
+def _prefault(shot: LoggedShot) -> Hashable:
+    state = shot.states[0]
+    return shot.connections, state.frequency_hz, *state.path[0].volts, *state.path[0].amps, repr(state.harmonics)
+
+
+def _end_s(shot: LoggedShot) -> float:
+    """From the end of the pre-fault."""
+    played = shot.states[1:] if shot.time_s is None else shot.states[1 : shot.timed_from]
+    return sum(state.duration_s for state in played) + (shot.time_s or 0)
 
 
 def _telling(result: Measurement, shots: list[LoggedShot]) -> list[LoggedShot]:
     """A search ends on its boundary, so the last shot with each outcome says as much as all of them."""
-    if (
-        function_of(result) not in (*MODELS, "relay")
-        or result.quantity in _READ_NOT_TIMED
-        or not all(map(_is_steady, shots))
-    ):
+    if function_of(result) not in _REPLAYED or result.quantity in _READ_NOT_TIMED or not all(map(_is_steady, shots)):
         return []
     last = {shot.time_s is None and not shot.void: shot for shot in shots}
     return [shots[0], shots[-1]] if len(last) == 1 < len(shots) else list(last.values())
 
 
 def _is_steady(shot: LoggedShot) -> bool:
-    if len(shot.states) != 2 or shot.timed_from != 1 or shot.opens or shot.ends_s:
+    if len(shot.states) < 2 or not shot.timed_from or shot.opens or shot.ends_s:
         return False
     if shot.void and "closed" not in shot.void:
         return False
-    return not any(len(s.path) > 1 or s.recorded or s.signals or s.until or s.end_frequency_hz for s in shot.states)
+    if not all(state.end_frequency_hz for state in shot.states[1:-1]):
+        return False
+    return not any(len(s.path) > 1 or s.recorded or s.signals or s.until for s in shot.states)

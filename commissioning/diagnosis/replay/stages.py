@@ -1,4 +1,4 @@
-"""Overcurrent, voltage and generator stages."""
+"""Overcurrent, thermal, voltage and generator stages."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +10,7 @@ from commissioning.diagnosis.replay.depth import Points, depth
 from commissioning.diagnosis.replay.inputs import (
     AMPS,
     FAR,
+    POSITIVE,
     VOLTS,
     Answer,
     Complexes,
@@ -19,20 +20,21 @@ from commissioning.diagnosis.replay.inputs import (
     along_curve,
     degrees_from,
 )
+from commissioning.diagnosis.replay.machine import measured
 from commissioning.generator import settings as generator
 from commissioning.generator.expected import ExpectedGenerator
 from commissioning.generator.quantities import QUANTITIES, circle
 from commissioning.job.approved import Job
 from commissioning.overcurrent.expected import operate_time_s
 from commissioning.overcurrent.settings import NEUTRAL, Measures, OvercurrentSettings, Stage
-from commissioning.phasors import ROTATOR, polar
+from commissioning.phasors import polar
 from commissioning.shots import TRIP
+from commissioning.thermal.expected import WARM
+from commissioning.thermal.settings import ThermalSettings
 from commissioning.tolerances import Tolerances
 from commissioning.voltage.settings import VoltageSettings, VoltageStage
 
 _LEAST_POLARISING_V = 1.0
-_POSITIVE = np.array([1, ROTATOR, ROTATOR**2]) / 3
-_OPEN_CIRCUIT_OHM = 1e9
 
 
 def overcurrent(settings: OvercurrentSettings, inputs: Inputs, job: Job) -> Iterator[Answer]:
@@ -66,8 +68,22 @@ def _compared(measures: Measures, inputs: Inputs) -> tuple[Complexes, Complexes]
     if measures == "phase":
         return amps, volts[[1, 2, 0]] - volts[[2, 0, 1]]
     if measures == "negative-sequence":
-        return (_POSITIVE.conj() @ amps)[None], -(_POSITIVE.conj() @ volts)[None]
+        return (POSITIVE.conj() @ amps)[None], -(POSITIVE.conj() @ volts)[None]
     return (inputs.at(NEUTRAL) if measures == "standby-earth" else amps.sum(axis=0))[None], -volts.sum(axis=0)[None]
+
+
+def thermal(settings: ThermalSettings, inputs: Inputs, job: Job) -> list[Answer]:
+    """In other elements' tests, which may find the replica cold or as warm as the plan's waits leave it."""
+    tolerances, approved = job.tolerances, job.settings.of(ThermalSettings) or settings
+    trip_a, amps = settings.k_factor * settings.base_a, np.abs(inputs.three(AMPS)).max(axis=0)
+    margin = above(amps, tolerances.around(trip_a, tolerances.thermal_current_percent, 0))
+    keener = (approved.k_factor / settings.k_factor) ** 2 * max(approved.heating_s / settings.heating_s, 1)
+    final = np.maximum((amps / trip_a) ** 2, 1.001)
+    cold_s, warm_s = (
+        settings.heating_s * np.log((final - start) / (final - 1)) for start in (0, min(WARM * keener, 1))
+    )
+    slack_s = cold_s * (tolerances.thermal_percent + 2 * tolerances.thermal_current_percent) / 100
+    return [Answer(settings.name, settings.contact, margin, cold_s, slack_s, head_start_s=cold_s - warm_s)]
 
 
 def voltage(settings: VoltageSettings, inputs: Inputs, job: Job) -> Iterator[Answer]:
@@ -82,7 +98,8 @@ def _voltage(stage: VoltageStage, inputs: Inputs, tolerances: Tolerances) -> lis
     margin = margins.max(axis=0) if stage.phases == "any" else margins.min(axis=0)
     if stage.dead_line_v:
         margin = np.minimum(margin, above(sizes.max(axis=0), tolerances.voltage(stage.dead_line_v)))
-    return Answer(stage.name, stage.contact, margin, stage.delay_s).with_start(stage.start_contact)
+    at_rest = stage.kind == "under" and not stage.dead_line_v
+    return Answer(stage.name, stage.contact, margin, stage.delay_s, at_rest=at_rest).with_start(stage.start_contact)
 
 
 def generator_stages(settings: generator.GeneratorSettings, inputs: Inputs, job: Job) -> Iterator[Answer]:
@@ -93,17 +110,14 @@ def generator_stages(settings: generator.GeneratorSettings, inputs: Inputs, job:
 
 def _generator(stage: generator.Stage, expected: ExpectedGenerator, inputs: Inputs) -> list[Answer]:
     quantity, tolerances = QUANTITIES[stage.measures], expected.tolerances
-    values: Complexes = inputs.kept(
-        (stage.measures, stage.restraint_v),
-        lambda: np.array([quantity.of(stage, injection) for injection in inputs.injections], complex),
-    )
+    values = inputs.kept((stage.measures, stage.restraint_v), partial(measured, stage, inputs))
     margin: Reals
     if quantity.unit == "ohm":
-        margin = depth(circle(stage), Points.of(np.where(np.isfinite(values), values, _OPEN_CIRCUIT_OHM), tolerances))
+        margin = depth(circle(stage), Points.of(values, tolerances))
     else:
         margin = above(values.real, expected.pickup_limits(stage)) * (1 if quantity.operates_above else -1)
     if stage.voltage_check_v:
-        positive_v = np.abs(_POSITIVE @ inputs.three(VOLTS))
+        positive_v = np.abs(POSITIVE @ inputs.three(VOLTS))
         margin = np.minimum(margin, above(positive_v, tolerances.voltage(stage.voltage_check_v)))
     if stage.current_check_a:
         largest_a = np.abs(inputs.three(AMPS)).max(axis=0)

@@ -85,7 +85,7 @@ def test_a_tie_is_declared_with_a_shot_that_would_decide_it():
     assert "cannot be told apart" in finding.evidence
     assert "To decide, inject VA " in finding.evidence
     assert "stays open" in finding.evidence
-    assert "closes at once" in finding.evidence
+    assert "closes if" in finding.evidence
 
 
 def test_reversed_currents_are_not_taken_for_reversed_zones():

@@ -1,0 +1,51 @@
+"""A relay set for the other rated frequency. Its filters then ripple, by an amount that depends on their design."""
+
+from commissioning.diagnosis.evidence import Evidence, function_of, is_resting
+from commissioning.diagnosis.hypothesis import Hypothesis
+from commissioning.diagnosis.relay import Relay
+from commissioning.findings import Suspect
+from commissioning.record import Measurement
+
+_UNFILTERED = ("voltage", "frequency", "thermal")
+"""These may work from true RMS values or from the frequency itself."""
+_MOST_ERROR = 0.6
+_MOST_LOST = 0.35
+"""Of the boundaries: those that the error may have taken beyond their search."""
+_ALIKE = 0.03
+_SET_IN = {"A", "V", "W"}
+"""An impedance is a ratio, and may move as either of its parts does."""
+_LEAST_WRONG = 0.3
+_OF_THE_KINDS = 0.5
+"""Of the pairs of an element and a quantity."""
+
+
+def mistuned(evidence: Evidence) -> Hypothesis | None:
+    """If boundaries are out by a moderate share in most elements. No model says by how much."""
+    boundaries = [m for m in evidence.results if _is_boundary(m)]
+    wrong = [m for m in boundaries if m.judged("guarded") == "fail"]
+    lost = [m for m in wrong if m.measured is None or abs(m.measured / m.expected - 1) > _MOST_ERROR]
+    tested, failing = ({(m.element, m.quantity) for m in own} for own in (boundaries, wrong))
+    if len(wrong) < _LEAST_WRONG * len(boundaries) or len(lost) > _MOST_LOST * len(boundaries):
+        return None
+    if len(failing) < max(_OF_THE_KINDS * len(tested), 2):
+        return None
+    # A filter spoils each kind of quantity differently. Settings that are all out alike were entered so.
+    shares = [(m.measured / m.expected, m.unit) for m in wrong if m.measured is not None]
+    for share, _ in shares:
+        units = [unit for own, unit in shares if abs(own - share) < _ALIKE]
+        if len({unit.replace("pu", "A") for unit in units} & _SET_IN) > 1 and len(units) > 0.6 * len(shares):
+            return None
+    approved = evidence.job.rating.frequency_hz
+    other = 60 if approved == 50 else 50
+    return Hypothesis(
+        suspect=Suspect(kind="choice", setting="rated frequency", apparent=other, approved=approved, unit="Hz"),
+        cause=f"Most elements measure wrongly, as if the relay's rated frequency were {other} Hz; "
+        f"approved {approved:g} Hz. If it is not, several settings are wrong",
+        relay=Relay(evidence.job.settings),
+    )
+
+
+def _is_boundary(result: Measurement) -> bool:
+    searched = result.quantity not in ("trip_time", "operation") and result.unit not in ("s", "deg")
+    filtered = not is_resting(result) and function_of(result) not in (*_UNFILTERED, "metering")
+    return searched and filtered and bool(result.expected)
