@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 from commissioning.job.approved import Job
+from commissioning.overcurrent.expected import operate_time_s
 from commissioning.overcurrent.settings import Reset, Stage
 from commissioning.record import Point
 from commissioning.shots import Shot
@@ -25,6 +25,9 @@ from procedures.registry import procedure
 from procedures.shots import GRACE_S, masking
 
 _MULTIPLES = (2, 1.5, 3, 5, 1.2, 10)
+_FURTHER_UP = (5, 3)
+_AMPLE_S = 2
+"""An operating time beside which the relay's own is of no account."""
 _MOST_FAULTS = 6
 _FIRST_FAULTS = (1, 0.5, 0.25)
 """A shorter one measures less finely, but gets in before an element that adds the two faults up."""
@@ -53,7 +56,10 @@ def reset(job: Job, stages: Names | None = None) -> Iterator[Check | Gap]:
 
 
 def _checks(job: Job, stage: Stage, own: Reset) -> Iterator[Check | Gap]:
-    trials = [(feed, m * stage.start_multiple) for m, feed in product(_MULTIPLES, first_input(job, stage))]
+    # Each shot lasts for about two operating times, so a slow curve is taken further up.
+    is_curve, start = stage.curve != "definite", stage.start_multiple
+    quicker = [multiple for multiple in _FURTHER_UP if is_curve and operate_time_s(stage, multiple * start) >= _AMPLE_S]
+    trials = [(feed, m * start) for m, feed in product((*quicker, *_MULTIPLES), first_input(job, stage))]
     if own.exponent:
         for between in _BETWEEN:
             yield first_check(_runs_down(f, own, m, between, share) for share in _FIRST_FAULTS for f, m in trials)
