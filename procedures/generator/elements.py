@@ -38,6 +38,9 @@ Way = Callable[[float], Injection]
 Made = TypeVar("Made", bound=Check)
 
 _STEPS_IN_TOLERANCE = 20
+_BEYOND = 0.15
+"""Of the width of a threshold's limits."""
+_OF_THE_SPAN = (0.5, 0.2, 0.1, 0.05)
 _HEATED = 0.85
 """Of the shortest allowed time to trip."""
 _COOLED = 0.7
@@ -126,10 +129,13 @@ def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Ga
         time = job.tolerances.trip_time(stage.timer.delay_s)
     else:
         return Gap(stage.name, edge.point, _TOO_SLOW, bar=Bar.NO_START_CONTACT)
-    limits = edge.limits
+    limits, (low, high) = edge.limits, edge.span
+    # A failure is proved only by a shot beyond a limit.
+    beyond = _BEYOND * (limits.ceiling - limits.floor)
+    under, over = max(limits.floor - beyond, low), min(limits.ceiling + beyond, max(high, limits.ceiling))
 
     def attempt(scene: Scene, way: Way) -> Check | Gap:
-        rivals = scene.rivals(way(max(limits.floor, edge.span[0])), way(limits.ceiling))
+        rivals = scene.rivals(way(under), way(over))
         hold_s = deciding_hold_s(time, rivals)
         check = Threshold(
             element=stage.name,
@@ -139,7 +145,7 @@ def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Ga
             limits=limits,
             shot_at=lambda value: scene.shot(("fault", way(value), hold_s)),
             operates_above=edge.operates_above,
-            span=edge.span,
+            span=(_clear_to(scene, way, time, under, low), _clear_to(scene, way, time, over, high)),
             step=max((limits.ceiling - limits.floor) / _STEPS_IN_TOLERANCE, limits.expected / 1e4),
             source_errors=lambda accuracy: scene.errors(way(limits.expected), edge.reads, accuracy),
             method=method,
@@ -150,6 +156,12 @@ def _threshold(job: Job, stage: Stage, edge: Edge, method: Method) -> Check | Ga
 
     options = product(scenes(job, stage, stage.start_contact or stage.contact), edge.ways)
     return _first_check(attempt(*option) for option in options)
+
+
+def _clear_to(scene: Scene, way: Way, time: Limits, clear: float, end: float) -> float:
+    """How far a search may go before another element's trip would spoil the proof of a failure."""
+    values = [end, *(clear + share * (end - clear) for share in _OF_THE_SPAN)]
+    return next((value for value in values if not masking(time, scene.rivals(way(value)))), clear)
 
 
 def _by_memory(edge: Edge, scene: Scene, way: Way, heavy: Injection) -> Check | Gap:

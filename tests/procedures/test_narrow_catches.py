@@ -287,6 +287,20 @@ CASES = {
         "thermal.timing",
         ["49 heating time constant=990"],
     ),
+    "a voltage check a little above an undervoltage stage": (
+        lambda: generators.job(
+            QUICK,
+            element("third_harmonic"),
+            table("[[voltage.stages]]", name="27", kind="under", pickup_percent=74, dead_line_percent=25, delay_ms=200),
+        ),
+        "generator.supervision",
+        ["27TN voltage check=44.3", "27TN voltage check=30"],
+    ),
+    "an offset whose search would stray into an overcurrent curve": (
+        lambda: relayproof.parse_job(random_job(16, "generator") + wanted("generator.pickup", elements=["40-2"])),
+        "generator.pickup",
+        ["40-2 offset=2.178"],
+    ),
     "the drop-off of a quick stage": (
         lambda: job(QUICK, stage(pickup_a=2, delay_ms=130, dropoff_ratio=0.9)),
         "overcurrent.dropoff",
