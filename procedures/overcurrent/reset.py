@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from commissioning.job.approved import Job
 from commissioning.overcurrent.expected import operate_time_s
