@@ -149,6 +149,8 @@ def fit(
     def loss_at(value: float) -> float:
         return standing if value == dial.value else loss(dial.relay_at(value))
 
+    # A value that was measured near its limits gives a slope to follow from the start.
+    patience = 0 if any(m.verdict == "fail" and m.quantity == "reach" and is_slightly_out(m) for m in results) else 1
     fits = []
     for way in ways:
         tried, least, idle = [dial.value], standing, 0
@@ -163,7 +165,7 @@ def fit(
             # Far from the truth a wrong value is no better than another, so a flat stretch is crossed.
             idle = 0 if loss_at(value) < least - 1e-3 else idle + 1
             short_of_a_reading = any((own - value) * way > 0 for own in read)
-            if (loss_at(value) > least + 1 or idle > 1) and not short_of_a_reading:
+            if (loss_at(value) > least + 1 or idle > patience) and not short_of_a_reading:
                 break
             least = min(least, loss_at(value))
         fits += [Fit(dial, way, tried, loss_at)] * (least < standing - _FLAT)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from statistics import median
 
 from commissioning.faults import at_inputs
@@ -90,7 +90,12 @@ def is_resting(result: Measurement) -> bool:
 
 def function_of(result: Measurement) -> str:
     """The job's section."""
-    family = result.procedure.partition(".")[0]
+    return _section(result.procedure)
+
+
+@cache
+def _section(procedure: str) -> str:
+    family = procedure.partition(".")[0]
     return "distance" if family == "swing" else family.replace("-", "_")
 
 

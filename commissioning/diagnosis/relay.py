@@ -1,7 +1,7 @@
 """A relay as it might have been found."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -58,7 +58,7 @@ def merged(base: Held, one: Held, other: Held) -> Held:
         return {key: merged(own[key], one[key], other[key]) for key in own}  # type: ignore[index, return-value]
     if isinstance(own, tuple):
         return tuple(map(merged, own, one, other))  # type: ignore[call-overload, return-value]
-    if is_dataclass(own):
-        parts = {key.name: merged(*(getattr(copy, key.name) for copy in (base, one, other))) for key in fields(own)}
+    if names := getattr(own, "__dataclass_fields__", None):
+        parts = {name: merged(getattr(own, name), getattr(one, name), getattr(other, name)) for name in names}
         return type(base)(**parts)
     return other if one == base else one

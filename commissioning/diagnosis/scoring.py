@@ -100,6 +100,9 @@ class Scoring:
         broken = self._good & self._counted & (misfits > _CONTRADICTED) & (self._standing <= _CONTRADICTED)
         return Score(self._loss(misfits), fixed, float(self._weights @ (fixed & self._sure)), int(broken.sum()))
 
+    def among(self, chosen: Flags) -> list[Measurement]:
+        return [self.results[place] for place in np.flatnonzero(chosen).tolist()]
+
     def _flags(self, test: Callable[[Measurement], bool]) -> Flags:
         return np.array(list(map(test, self.results)), dtype=bool)
 

@@ -49,6 +49,8 @@ class Replay:
         self._slower_s = np.where(implied, np.inf, _NEAR_A_BOUNDARY_S)
         self._slower_s[timed | ~self._closed] = 0
         self._unanswered = np.array([np.zeros(len(shots)), np.where(self._closed, FAR, 0)])
+        self._any_early = bool(self._early.any())
+        self._timed: dict[Hashable, tuple[Reals, Reals]] = {}
         self._judged: dict[Answer, tuple[Reals, bool]] = {}
 
     def misfits(self, relay: Relay) -> tuple[Reals, frozenset[str]]:
@@ -74,25 +76,20 @@ class Replay:
     def _judge(self, answer: Answer, operating_s: float) -> tuple[Reals, bool]:
         """How far the element must err not to have closed the contact sooner, with a minus so that the least of both
         rows is wanted, and to have closed it when it did. Then whether it starts in a pre-fault."""
-        count, tolerances = len(self.shots), self._job.tolerances
-        found, started = self._unanswered.copy(), bool(answer.margin[count:].max() > 0)
+        found, started = self._unanswered.copy(), bool(answer.margin[len(self.shots) :].max() > 0)
         if not len(watched := self._watching(answer.contact)):
             return found, started
-        margin, delay_s = answer.margin[watched], _at(answer.delay_s, watched)
-        timer_s = np.maximum(delay_s * (tolerances.time_percent / 100), tolerances.time_ms / 1e3)
-        timer_s = np.maximum(timer_s, _at(answer.slack_s, watched))
-        longest_s = (answer.operate_ms or tolerances.operate_ms) / 1e3
-        late_s = np.maximum(timer_s + (longest_s - operating_s), _LEAST_TOLERANCE_S)
-        soon_s = np.maximum(timer_s + (operating_s - tolerances.operate_min_ms / 1e3), _LEAST_TOLERANCE_S)
-        overdue_s, early = self._end_s[watched] - (delay_s + operating_s), self._early[watched]
-        if started:
-            overdue_s += (answer.margin[self.before[watched]] > 0) * self._lead_s[watched]
-        late = np.maximum(overdue_s, 0) / (late_s + self._slower_s[watched])
+        margin, early = answer.margin[watched], self._early[watched]
+        if started or any(isinstance(own, np.ndarray) for own in (answer.delay_s, answer.slack_s)):
+            late, mistimed = self._timing(answer, operating_s)
+        else:  # Most hypotheses move a boundary, and leave the time as it was.
+            key = answer.contact, answer.delay_s, answer.slack_s, answer.operate_ms, operating_s
+            late, mistimed = self._timed.get(key) or self._timed.setdefault(key, self._timing(answer, operating_s))
         inside = np.maximum(margin, 0)
         # Either excuse will do. Blending them leaves a fit some slope to follow.
         forbidding = inside * late / (np.hypot(inside, late) + TINY)
-        explaining = np.maximum(np.maximum(-margin, late), (overdue_s + _at(answer.head_start_s, watched)) / -soon_s)
-        if started or early.any():
+        explaining = np.maximum(-margin, mistimed)
+        if started or self._any_early:
             before = self.before[watched]
             in_time = answer.at_rest | (_at(answer.delay_s, before) < self._lead_s[watched])
             sooner = np.where(in_time, answer.margin[before], -FAR)
@@ -100,6 +97,20 @@ class Replay:
             explaining = np.where(early, np.maximum(-sooner, 0), explaining)
         found[0, watched], found[1, watched] = forbidding * -answer.sure, np.minimum(explaining, found[1, watched])
         return found, started
+
+    def _timing(self, answer: Answer, operating_s: float) -> tuple[Reals, Reals]:
+        """In tolerances, if the element operates: how late each shot ended for it, and how late or early."""
+        tolerances, watched = self._job.tolerances, self._watching(answer.contact)
+        delay_s = _at(answer.delay_s, watched)
+        timer_s = np.maximum(delay_s * (tolerances.time_percent / 100), tolerances.time_ms / 1e3)
+        timer_s = np.maximum(timer_s, _at(answer.slack_s, watched))
+        longest_s = (answer.operate_ms or tolerances.operate_ms) / 1e3
+        late_s = np.maximum(timer_s + (longest_s - operating_s), _LEAST_TOLERANCE_S)
+        soon_s = np.maximum(timer_s + (operating_s - tolerances.operate_min_ms / 1e3), _LEAST_TOLERANCE_S)
+        running_s = self._end_s[watched] + (answer.margin[self.before[watched]] > 0) * self._lead_s[watched]
+        overdue_s = running_s - (delay_s + operating_s)
+        late = np.maximum(overdue_s, 0) / (late_s + self._slower_s[watched])
+        return late, np.maximum(late, (overdue_s + _at(answer.head_start_s, watched)) / -soon_s)
 
 
 def _at(values: Reals | float, columns: NDArray[np.intp]) -> Reals | float:
