@@ -58,17 +58,16 @@ class Round:
         trials = [trial for trial in unfitted if not trial.hypothesis.compound]
         # The zones have many numbers, and none is worth fitting to the havoc that a wrong lead makes of them all.
         if havoc := self._spoils_every_zone():
-            best = best_of(trials := trials + self._phase_leads())
-            if best and best.hypothesis.suspect.kind.endswith(("wiring", "contact")) and self._is_whole(trials):
-                return [*trials, *self._other_leads()]
+            trials += self._phase_leads() + self._other_leads()
+            if (best := best_of(trials)) and _is_no_setting(best.hypothesis.suspect) and self._is_whole(trials):
+                return trials
         singles = dials.singles(self._adjustments, self._approved, self._relay)
         near = self._near(singles)
         unlisted = [dial for at in self._proposers for dial in (*misalignment(at), *forward_reaches(at))]
         trials += self._fitted([*near, *unlisted], singles, trials)
         trials += self._tried(wiring.stray_stages(self._relay, self.scoring.replay, self.symptoms))
-        if not havoc and not self._leads_are_proved(trials):
-            trials += self._phase_leads()
-        trials += self._other_leads()
+        if not havoc:
+            trials += ([] if self._leads_are_proved(trials) else self._phase_leads()) + self._other_leads()
         if not self._is_whole(trials):
             others = [*(dial for dial in singles if dial not in near), *wiring.scales(self._relay)]
             trials += self._fitted(others, singles, trials)
@@ -175,6 +174,11 @@ class Round:
 
 def best_of(trials: Sequence[Trial]) -> Trial | None:
     return min(trials, key=lambda trial: trial.total, default=None)
+
+
+def _is_no_setting(suspect: Suspect) -> bool:
+    """Scaled currents look like scaled reaches."""
+    return suspect.kind in ("wiring", "dead-contact", "stuck-contact") and suspect.setting != "scaled"
 
 
 def _is_misdirected(suspect: Suspect) -> bool:

@@ -180,7 +180,8 @@ def _swing(at: Proposing, swing: Swing) -> Iterator[Hypothesis]:
         values,
         signature=lambda m: (m.verdict != "pass" and not (m.unit and m.measured)) if m.procedure == slips else None,
     )
-    if not any(m.procedure == "swing.slip" for m in at.evidence.results):
+    unmeasured = all(m.procedure != "swing.slip" for m in at.evidence.results)
+    if unmeasured and all(m.procedure != "swing.boundaries" for m in at.symptoms):
         fields = {"apparent": 1.2 * swing.transit_s, "approved": swing.transit_s, "unit": "s"}
         suspect = Suspect(kind="setting", element=SWING, setting="transit time", **fields)
         cause = f"{as_if(SWING, 'transit time', 'too long for these swings')}; approved {amount(swing.transit_s, 's')}"

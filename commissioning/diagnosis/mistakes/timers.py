@@ -13,6 +13,7 @@ from commissioning.findings import Suspect
 from commissioning.points import amount
 
 _CLEARLY_APART_S = 0.05
+_UNSEEN = 1.0
 _PLAINLY_LONG_S = 0.15
 """A shorter delay that is merely too short looks the same as one in cycles."""
 
@@ -24,6 +25,7 @@ def mistakes(at: Proposing, adjustments: Sequence[Adjustment]) -> Iterator[Hypot
     for names in singly_and_together(one.element for one in delays if one.value and one.element in failing):
         yield _in_seconds(at, [one for one in delays if one.element in names and one.value])
     if at.function != "distance":
+        failed = {m.element for m in at.symptoms if m.quantity == "trip_time"}
         # A stage that cannot be timed itself shows by tripping ahead of another.
         timed = {m.element for m in at.evidence.results if (m.quantity, m.verdict) == ("trip_time", "pass")}
         doubted = [one for one in delays if one.element in failing or one.element not in timed]
@@ -33,7 +35,9 @@ def mistakes(at: Proposing, adjustments: Sequence[Adjustment]) -> Iterator[Hypot
         for one, other in combinations([*delays, *(one for one in own if one.setting.startswith("dead time"))], 2):
             pair = {one.element, other.element}
             if abs(one.value - other.value) > _CLEARLY_APART_S and pair & failing:
-                yield _swapped(at, one, other)
+                found = _swapped(at, one, other)
+                # It supposes a second wrong timer, which a faster element may hide.
+                yield found if pair <= failed else replace(found, cost=found.cost + _UNSEEN)
 
 
 def _in_seconds(at: Proposing, timers: Sequence[Adjustment]) -> Hypothesis:

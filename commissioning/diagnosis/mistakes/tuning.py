@@ -1,5 +1,7 @@
 """A relay set for the other rated frequency. Its filters then ripple, by an amount that depends on their design."""
 
+from statistics import median
+
 from commissioning.diagnosis.evidence import Evidence, function_of, is_resting
 from commissioning.diagnosis.hypothesis import Hypothesis
 from commissioning.diagnosis.relay import Relay
@@ -28,6 +30,10 @@ def mistuned(evidence: Evidence) -> Hypothesis | None:
     if len(wrong) < _LEAST_WRONG * len(boundaries) or len(lost) > _MOST_LOST * len(boundaries):
         return None
     if len(failing) < max(_OF_THE_KINDS * len(tested), 2):
+        return None
+    # An impedance that ripples leaves a zone for part of each cycle, so a zone can only shrink.
+    reaches = [m.measured / m.expected for m in wrong if m.measured is not None and m.unit == "ohm"]
+    if reaches and median(reaches) > 1:
         return None
     # A filter spoils each kind of quantity differently. Settings that are all out alike were entered so.
     shares = [(m.measured / m.expected, m.unit) for m in wrong if m.measured is not None]
