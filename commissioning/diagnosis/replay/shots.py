@@ -80,7 +80,7 @@ class Replay:
         if not len(watched := self._watching(answer.contact)):
             return found, started
         margin, early = answer.margin[watched], self._early[watched]
-        if started or any(isinstance(own, np.ndarray) for own in (answer.delay_s, answer.slack_s)):
+        if started or isinstance(answer.delay_s, np.ndarray) or isinstance(answer.slack_s, np.ndarray):
             late, mistimed = self._timing(answer, operating_s)
         else:  # Most hypotheses move a boundary, and leave the time as it was.
             key = answer.contact, answer.delay_s, answer.slack_s, answer.operate_ms, operating_s
