@@ -15,7 +15,7 @@ from procedures.methods.by_hand import Task
 
 _AIM_S = 0.015
 """How far from a limit a trip is aimed. A relay repeats its time to about that."""
-_TRIES = 3
+_TRIES = 4
 _USUAL_SEQUENCES = 3
 
 
@@ -26,13 +26,15 @@ class ReclaimTime(Check):
     sequence_at: Callable[[float], Check]
     """A check of the sequence whose second fault begins this long after the last close command. It ends with that
     command's dead time, the service, the fault, and a dead time that a new close command ends."""
+    slower_at: Callable[[float], Check] | None
+    """The same, for a fault that takes clearly longer to trip."""
     trip_s: float
     """As expected."""
     quantity: str = "reclaim_time"
     unit: str = "s"
 
     def shots(self) -> Sequence[Shot]:
-        return self.sequence_at(self.limits.ceiling + _AIM_S).shots()[:1]
+        return [at(self.limits.ceiling + _AIM_S).shots()[0] for at in (self.sequence_at, self.slower_at) if at]
 
     def estimate_s(self) -> float:
         return _USUAL_SEQUENCES * self.sequence_at(self.limits.expected - self.trip_s).estimate_s()
@@ -55,6 +57,11 @@ class ReclaimTime(Check):
         by_start = _Trials(self, bench, None).bracket(self.limits)
         if by_start.at_least is None or by_start.at_most is None or by_start.at_least < self.limits.floor:
             return found
+        # So does a timer that is long by just that time, but not for a slower trip as well.
+        if self.slower_at:
+            again = _Trials(replace(self, sequence_at=self.slower_at), bench, None)
+            if not again.played(by_start.at_least) or again.reclosed_s:
+                return found
         return replace(by_start, note="checked at its limits: the timer stops when a fault begins, not at its trip")
 
 
@@ -63,7 +70,9 @@ class _Trials:
     check: ReclaimTime
     bench: Bench
     trip_s: float | None
-    """As last timed. ``None`` if the start of the fault counts, and not its trip."""
+    """As expected. ``None`` if the start of the fault counts, and not its trip."""
+    seen_s: list[tuple[float, float]] = field(default_factory=list)
+    """When each fault was to begin, and the moment that counted."""
     locked_s: list[float] = field(default_factory=list)
     reclosed_s: list[float] = field(default_factory=list)
 
@@ -96,10 +105,18 @@ class _Trials:
 
     def _aim(self, at_s: float, is_settled: Callable[[], bool]) -> None:
         for _ in range(_TRIES):
-            if is_settled() or not self._played(at_s - (self.trip_s or 0)):
+            if is_settled() or not self.played(self._fault_for(at_s)):
                 return
 
-    def _played(self, fault_s: float) -> bool:
+    def _fault_for(self, at_s: float) -> float:
+        """A stage that is still resetting from the first fault trips later the later the second comes."""
+        if not self.seen_s:
+            return at_s - (self.trip_s or 0)
+        (first_fault_s, first_s), (fault_s, last_s) = self.seen_s[0], self.seen_s[-1]
+        slope = (last_s - first_s) / (fault_s - first_fault_s) if abs(fault_s - first_fault_s) > 4 * _AIM_S else 1
+        return fault_s + (at_s - last_s) / max(slope, 1)
+
+    def played(self, fault_s: float) -> bool:
         shot = self.check.sequence_at(fault_s).shots()[0]
         trace, last = self.bench.trace(shot), len(shot.states) - 1
         if len(trace.ends_s) <= last:
@@ -108,8 +125,8 @@ class _Trials:
         command_s, tripped_s = trace.closing_s(CLOSE, trace.start_s(last - 3)), trace.closing_s(TRIP, began_s)
         if command_s is None or tripped_s is None or tripped_s < began_s:
             return False
-        if self.trip_s is not None:
-            self.trip_s = tripped_s - began_s
+        counted_s = (began_s if self.trip_s is None else tripped_s) - command_s
+        self.seen_s.append((fault_s, counted_s))
         outcomes = self.locked_s if trace.closing_s(CLOSE, trace.start_s(last)) is None else self.reclosed_s
-        outcomes.append(began_s + (self.trip_s or 0) - command_s)
+        outcomes.append(counted_s)
         return True

@@ -7,7 +7,7 @@ from commissioning.schemes.settings import CLOSE
 from commissioning.shots import TRIP, Trace
 from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import judge
-from tests.jobs import job, stage
+from tests.jobs import job, of, rehearse, stage, wanted
 from tests.schemes import scheme
 
 SLOW = stage("51", pickup_a=1, delay_ms=600)
@@ -33,6 +33,23 @@ def test_an_error_smaller_than_the_trip_time_shows(plan, held_s, verdict):
 
 def test_the_named_defect_shows(plan):
     assert relayproof.rehearse(plan, relayproof.Simulator(defects=["reclaim-short"])).verdict == "fail"
+
+
+def test_a_stage_that_is_still_resetting_is_aimed_all_the_same():
+    disc = stage("51", pickup_a=1, curve="ieee-very-inverse", time_multiplier=1, inverse_reset=True)
+    quick = stage(
+        "51", pickup_a=1, curve="iec-very-inverse", time_multiplier=0.5, inverse_reset=True, reset_constant_s=8
+    )
+    for slow in (disc, quick):
+        (found,) = of(rehearse(slow, RECLOSE, wanted("schemes.reclose")), quantity="reclaim_time")
+        assert found.verdict == "pass"
+
+
+def test_a_timer_that_is_long_by_the_trip_time_is_not_taken_for_one_that_a_start_stops():
+    curve = stage("51", pickup_a=1, curve="iec-very-inverse", time_multiplier=0.1)
+    # At five times pickup it trips in 1.35 / 4 = 0.34 s, and about 30 ms more.
+    record = rehearse(curve, RECLOSE, wanted("schemes.reclose"), defects=["Auto-reclose reclaim time=3.39"])
+    assert [m.verdict for m in of(record, quantity="reclaim_time")] == ["fail"]
 
 
 class StopsOnStart:
