@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from pydantic import JsonValue
 
 from commissioning.entries import Entry, tidy
-from commissioning.phasors import angle_of
+from commissioning.phasors import angle_of, polar
 from commissioning.shots import PHASE_INPUTS, Outcome, Phasors, Shot, State
 
 _MOST_SWEEP_POINTS = 24
@@ -17,6 +17,11 @@ class LoggedPhasors(Entry):
 
     volts: list[tuple[float, float]]
     amps: list[tuple[float, float]]
+
+    @property
+    def heaviest_a(self) -> float:
+        """Of each current, and the sum of the first three."""
+        return max((abs(sum(polar(*own) for own in self.amps[:3])), *(size for size, _ in self.amps)))
 
     @classmethod
     def of(cls, phasors: Phasors) -> Self:
@@ -97,9 +102,7 @@ class LoggedShot(Entry):
     @property
     def heat_a2s(self) -> float:
         """At least the I²t that it could have put into any one input."""
-        return sum(
-            max(a for point in s.path for a, _ in point.amps or [(0, 0)]) ** 2 * s.duration_s for s in self.states
-        )
+        return sum(max(point.heaviest_a for point in s.path) ** 2 * s.duration_s for s in self.states)
 
     @classmethod
     def of(cls, measurement: int, shot: Shot, outcome: Outcome, cooling_s: float = 0.0) -> Self:

@@ -1,5 +1,6 @@
 """What a test set is asked to inject, and what it saw. Plain data, shared with the simulator."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -99,6 +100,14 @@ class State:
         """Kept, since a shot is vetted several times over."""
         return {"volts": self._sizes("volts"), "amps": self._sizes("amps")}
 
+    @cached_property
+    def residual_a(self) -> float:
+        """The same, for the sum of the first three currents."""
+        if self.recording:
+            return max((abs(sum(own)) for own in zip(*self.recording.amps[:3], strict=False)), default=0) / math.sqrt(2)
+        harmonics_a = sum(abs(sum(added.amps[:3])) for _, added in self.harmonics)
+        return max(abs(sum(point.amps[:3])) for point in self.path) + harmonics_a
+
     def _sizes(self, kind: str) -> Sequence[float]:
         largest = list(map(abs, getattr(self.phasors, kind)))
         if self.sweep:
@@ -176,8 +185,21 @@ class Shot:
 
     @cached_property
     def peak_a(self) -> float:
-        """The RMS of a sine wave with the shot's highest peak, any DC offset included."""
-        sizes = [max(state.largest("amps"), default=0) for state in self.states]
+        """The RMS of a sine wave with the highest peak of any output, any DC offset included."""
+        return self._with_offsets([max(state.largest("amps"), default=0) for state in self.states])
+
+    @cached_property
+    def relay_peak_a(self) -> float:
+        """The same, in any of the relay's inputs."""
+        return self._with_offsets(self._relay_a)
+
+    @cached_property
+    def _relay_a(self) -> Sequence[float]:
+        """For each state. The three phase currents return together, perhaps through a residual input."""
+        in_star = tuple(series[:1] for series in self.connections.amps[:3]) == PHASE_INPUTS.amps
+        return [max((*state.largest("amps"), state.residual_a if in_star else 0)) for state in self.states]
+
+    def _with_offsets(self, sizes: Sequence[float]) -> float:
         # An offset is at most the jump that it prevents.
         offsets = (
             (before + size) * bool(s.dc_time_constant_s)
@@ -192,7 +214,7 @@ class Shot:
     @cached_property
     def heat_a2s(self) -> float:
         """At least the I²t in any one current input, if the shot runs to its end."""
-        return sum(max(state.largest("amps"), default=0) ** 2 * state.duration_s for state in self.states)
+        return sum(amps**2 * state.duration_s for amps, state in zip(self._relay_a, self.states, strict=True))
 
     def all_phasors(self) -> Iterator[Phasors]:
         for state in self.states:

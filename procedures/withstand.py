@@ -31,12 +31,12 @@ def overstress(job: Job, shot: Shot) -> str | None:
 
 
 def excess(job: Job, shot: Shot) -> Excess | None:
-    limit_a, rating = job.spec.injection.max_current_a, job.rating
-    if shot.peak_a > limit_a:
-        return Excess(f"needs {shot.peak_a:.4g} A, more than injection.max_current_a = {limit_a:g}", Bar.MOST_CURRENT)
+    limit_a, rating, peak_a = job.spec.injection.max_current_a, job.rating, shot.relay_peak_a
+    if peak_a > limit_a:
+        return Excess(f"needs {peak_a:.4g} A, more than injection.max_current_a = {limit_a:g}", Bar.MOST_CURRENT)
     if shot.heat_a2s > (1 - _COLD) * _withstand_a2s(job):
         return Excess(
-            f"would overheat a {rating.current_a:g} A input with {shot.peak_a:.4g} A for up to {shot.duration_s:.3g} s"
+            f"would overheat a {rating.current_a:g} A input with {peak_a:.4g} A for up to {shot.duration_s:.3g} s"
         )
     if (volts := _at_voltage_inputs(shot)) > _VOLTAGE_MULTIPLE * (rating.voltage_v or _USUAL_INPUT_V):
         reason = f"needs {volts:.4g} V, more than {_VOLTAGE_MULTIPLE:g} times the relay's rated voltage"

@@ -1,6 +1,8 @@
 import pytest
 
 import relayproof
+from commissioning.shot_log import LoggedShot
+from commissioning.shots import Outcome, Phasors, Shot, State
 from tests.jobs import SHORT, job, rehearse, stage, wanted, zone
 
 Z1 = zone(reach_ohm=5)
@@ -70,3 +72,18 @@ def test_the_most_zones_can_be_planned_and_too_many_points_are_refused_before_pl
     monkeypatch.setattr("procedures.plan._Draft", None)
     with pytest.raises(relayproof.InputError, match="limit of 10,000 points"):
         relayproof.make_plan(job(SHORT, *zones, wanted("distance.reach", angles_deg=list(range(50, 100)))))
+
+
+def test_the_sum_of_three_currents_is_held_to_the_limits_of_one():
+    made = job(stage("51N", measures="earth", pickup_a=8, curve="iec-standard-inverse", time_multiplier=1))
+    shots = [shot for step in relayproof.make_plan(made).steps for shot in step.check.shots()]
+    sums = [(abs(sum(state.phasors.amps)), state.duration_s) for shot in shots for state in shot.states]
+    # A 1 A input bears 30 A for 10 s, and a job allows 60 A unless it says otherwise.
+    assert 16 <= max(amps for amps, _ in sums) <= 60
+    assert max(amps**2 * seconds for amps, seconds in sums) <= 9000
+
+
+def test_a_residual_heats_the_inputs_in_the_plan_and_in_the_log():
+    shot = Shot((State("fault", Phasors(amps=(10j, 10j, 10j)), 2, 50),))
+    assert (shot.peak_a, shot.relay_peak_a, shot.heat_a2s) == (10, 30, 1800)
+    assert LoggedShot.of(1, shot, Outcome(None, 2)).heat_a2s == pytest.approx(1800)
