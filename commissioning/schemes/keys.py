@@ -32,6 +32,8 @@ class RecloseKeys(Table):
     dead_ms: Annotated[list[DeadTime], Field(max_length=5)] = Field(default_factory=list)
     single_pole_dead_ms: DeadTime | None = None
     reclaim_ms: LongTime
+    reclaim_stops_at_start: bool = False
+    """A new fault counts from when its element starts, and not from its trip."""
     lockout_contact: bool = False
     block_input: bool = False
 

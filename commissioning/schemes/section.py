@@ -101,10 +101,12 @@ class _Working:
             self.sheet.given(group, f"Dead time {number}", dead_ms, "ms")
         names = self._elements(given.initiated_by, "initiated_by")
         started_by = f"started by {', '.join((*names, *['an aided trip'] * after_aided))}"
+        started_by += "; its timer stops when an element starts" * given.reclaim_stops_at_start
         self.sheet.add(group, "Reclaim time", given.reclaim_ms, "ms", "given in the job", started_by)
         elements: list[Zone | Stage] = [*self.zones, *self.stages]
         for element in elements:
-            if element.name in names and element.delay_s * 1e3 + self.section.breaker.close_ms >= given.reclaim_ms:
+            is_late = element.delay_s * 1e3 + self.section.breaker.close_ms >= given.reclaim_ms
+            if element.name in names and is_late and not given.reclaim_stops_at_start:
                 self.sheet.warn(f"{element.name} trips after the reclaim time, so a lasting fault never locks out.")
         return settings.Reclose(
             initiated_by=names,
@@ -114,6 +116,7 @@ class _Working:
             reclaim_s=given.reclaim_ms / 1e3,
             lockout_contact=given.lockout_contact,
             block_input=given.block_input,
+            reclaim_stops_at_start=given.reclaim_stops_at_start,
         )
 
     def sectionaliser(self, given: keys.SectionaliserKeys) -> settings.Sectionaliser:

@@ -46,6 +46,7 @@ class Reclose:
     """From a close command, or from closing by hand."""
     lockout_contact: bool
     block_input: bool
+    reclaim_stops_at_start: bool = False
 
 
 @dataclass(frozen=True)

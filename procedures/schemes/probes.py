@@ -76,14 +76,6 @@ def probes(job: Job, fault: Fault) -> Iterator[Probe]:
             yield found
 
 
-def slower(job: Job, probe: Probe, by_s: float) -> Probe | None:
-    """The quickest fault of the same kind for which the same stage is sure to take this much longer."""
-    stages = (stage for stage in _stages(job) if stage.name == probe.element)
-    found = (other for stage in stages for other in _of_stage(job, stage, probe.injection.fault))
-    later = (replace(other, signals=probe.signals) for other in found if other.time.floor > probe.time.ceiling + by_s)
-    return min(later, key=lambda other: other.time.ceiling, default=None)
-
-
 def _of_stage(job: Job, stage: Stage, fault: Fault) -> Iterator[Probe]:
     rated_v, function = job.rating.voltage_v, job.function(ExpectedOvercurrent)
     share = (

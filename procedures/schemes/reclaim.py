@@ -26,15 +26,14 @@ class ReclaimTime(Check):
     sequence_at: Callable[[float], Check]
     """A check of the sequence whose second fault begins this long after the last close command. It ends with that
     command's dead time, the service, the fault, and a dead time that a new close command ends."""
-    slower_at: Callable[[float], Check] | None
-    """The same, for a fault that takes clearly longer to trip."""
     trip_s: float
     """As expected."""
+    stops_at_start: bool
     quantity: str = "reclaim_time"
     unit: str = "s"
 
     def shots(self) -> Sequence[Shot]:
-        return [at(self.limits.ceiling + _AIM_S).shots()[0] for at in (self.sequence_at, self.slower_at) if at]
+        return self.sequence_at(self.limits.ceiling + _AIM_S).shots()[:1]
 
     def estimate_s(self) -> float:
         return _USUAL_SEQUENCES * self.sequence_at(self.limits.expected - self.trip_s).estimate_s()
@@ -46,23 +45,16 @@ class ReclaimTime(Check):
     def by_hand(self, job: Job, accuracy: Accuracy) -> Task:
         aim = "Lengthen “service” in steps of 20 ms, until the last fault is followed by a reclose."
         inject = [*self.sequence_at(self.limits.floor - self.trip_s).by_hand(job, accuracy).inject, aim]
-        task = super().by_hand(job, accuracy)
-        return replace(task, inject=inject, write="the time from the close command before that fault to its trip")
+        task, end = super().by_hand(job, accuracy), "start" if self.stops_at_start else "trip"
+        return replace(task, inject=inject, write=f"the time from the close command before that fault to its {end}")
 
     def measure(self, bench: Bench) -> Reading:
+        if self.stops_at_start:
+            return _Trials(self, bench, None).bracket(self.limits)
         found = _Trials(self, bench, self.trip_s + OPERATE_S).bracket(self.limits)
         if found.at_least is None or found.at_least <= self.limits.ceiling:
             return found
-        # Some relays stop the timer as an element starts, and so seem slow by the trip time.
-        by_start = _Trials(self, bench, None).bracket(self.limits)
-        if by_start.at_least is None or by_start.at_most is None or by_start.at_least < self.limits.floor:
-            return found
-        # So does a timer that is long by just that time, but not for a slower trip as well.
-        if self.slower_at:
-            again = _Trials(replace(self, sequence_at=self.slower_at), bench, None)
-            if not again.played(by_start.at_least) or again.reclosed_s:
-                return found
-        return replace(by_start, note="checked at its limits: the timer stops when a fault begins, not at its trip")
+        return replace(found, note="if this relay stops the timer when an element starts, state reclaim_stops_at_start")
 
 
 @dataclass
@@ -105,7 +97,7 @@ class _Trials:
 
     def _aim(self, at_s: float, is_settled: Callable[[], bool]) -> None:
         for _ in range(_TRIES):
-            if is_settled() or not self.played(self._fault_for(at_s)):
+            if is_settled() or not self._played(self._fault_for(at_s)):
                 return
 
     def _fault_for(self, at_s: float) -> float:
@@ -116,7 +108,7 @@ class _Trials:
         slope = (last_s - first_s) / (fault_s - first_fault_s) if abs(fault_s - first_fault_s) > 4 * _AIM_S else 1
         return fault_s + (at_s - last_s) / max(slope, 1)
 
-    def played(self, fault_s: float) -> bool:
+    def _played(self, fault_s: float) -> bool:
         shot = self.check.sequence_at(fault_s).shots()[0]
         trace, last = self.bench.trace(shot), len(shot.states) - 1
         if len(trace.ends_s) <= last:

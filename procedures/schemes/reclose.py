@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Self
 
 from commissioning.faults import EARTH_FAULTS, Fault, healthy
@@ -18,7 +17,7 @@ from procedures.forecast import OPERATE_S
 from procedures.methods.sequence import sequence_checks
 from procedures.registry import procedure
 from procedures.schemes.bay import EARTH_AND_PHASE, Bay, by, fastest, undeclared
-from procedures.schemes.probes import Probe, slower
+from procedures.schemes.probes import Probe
 from procedures.schemes.reclaim import ReclaimTime
 from procedures.shots import GRACE_S
 
@@ -158,35 +157,32 @@ def _reclaim(bay: Bay, scheme: Reclose) -> Iterator[Script | Check | Gap]:
         return
     close_s, limits = bay.breaker.close_s, bay.expected.after_input(scheme.reclaim_s)
 
-    def second_fault(probe: Probe, after_s: float, *, recloses: bool = True) -> Script:
+    def second_fault(after_s: float, *, recloses: bool = True) -> Script:
         cycle = _Cycle(bay, scheme, probe).recloses().after(bay.live("service", after_s - close_s))
         cycle = cycle.recloses(1) if recloses else cycle.locks_out(_first_dead_s(bay, scheme))
         return cycle.script(f"New fault {after_s:.4g} s after reclosing")
 
-    def sequence_at(probe: Probe, after_s: float) -> Check:
-        first = next(
-            sequence_checks(bay.job, ELEMENT, [second_fault(probe, max(after_s, 2 * close_s))], limits.ceiling)
-        )
+    def sequence_at(after_s: float) -> Check:
+        first = next(sequence_checks(bay.job, ELEMENT, [second_fault(max(after_s, 2 * close_s))], limits.ceiling))
         assert isinstance(first, Check)
         return first
 
     # A fault at the upper limit shows only at its trip, and a timer that is long by so much would pass.
     is_slow = probe.time.expected + OPERATE_S > scheme.reclaim_s - limits.floor
-    if is_slow and bay.is_undisturbed(second_fault(probe, limits.ceiling)):
-        other = slower(bay.job, probe, limits.ceiling - limits.floor)
-        if other and (_spare_s(bay, scheme, other) < 0 or not bay.is_undisturbed(second_fault(other, limits.floor))):
-            other = None
+    if is_slow and bay.is_undisturbed(second_fault(limits.ceiling)):
+        if scheme.reclaim_stops_at_start:  # The element starts up to its operating time after the fault does.
+            limits = replace(limits, low=limits.floor - bay.job.tolerances.operate_ms / 1e3)
         yield ReclaimTime(
             element=ELEMENT,
             point=point,
             limits=limits,
-            sequence_at=partial(sequence_at, probe),
-            slower_at=partial(sequence_at, other) if other else None,
+            sequence_at=sequence_at,
             trip_s=probe.time.expected,
+            stops_at_start=scheme.reclaim_stops_at_start,
         )
         return
-    yield second_fault(probe, inside_s + close_s, recloses=False)
-    yield second_fault(probe, limits.ceiling)
+    yield second_fault(inside_s + close_s, recloses=False)
+    yield second_fault(limits.ceiling)
     if is_slow:
         reason = f"the quickest trip takes up to {probe.time.ceiling:.3g} s, and could hide an error as large"
         yield Gap(ELEMENT, point, reason)

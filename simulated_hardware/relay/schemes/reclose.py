@@ -28,9 +28,11 @@ class Recloser:
             wanted = wanted & ~wires.input(BLOCK_RECLOSE)
         contacts = {name: wires.never.copy() for name in (CLOSE, LOCKOUT, *POLE_TRIP)}
         last_open, ready_at = last_true(opened), signals.samples(self._unready_s)
+        starts = rising(wires.started(settings.initiated_by)) if settings.reclaim_stops_at_start else []
         shots, commanded_at, reclosed_at = 0, 0, 0
         for at in rising(trip):
-            if at - commanded_at > reclaim:
+            began_at = max((start for start in starts if reclosed_at <= start <= at), default=at)
+            if began_at - commanded_at > reclaim:
                 shots = 0
             if last_open[at] > reclosed_at:  # Someone else closed it, or it is open still.
                 ready_at = max(ready_at, int(last_open[at]) + reclaim)

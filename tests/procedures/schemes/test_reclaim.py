@@ -3,10 +3,6 @@ from dataclasses import replace
 import pytest
 
 import relayproof
-from commissioning.schemes.settings import CLOSE
-from commissioning.shots import TRIP, Trace
-from commissioning.uncertainty import Accuracy
-from commissioning.verdicts import judge
 from tests.jobs import job, of, rehearse, stage, wanted
 from tests.schemes import scheme
 
@@ -16,13 +12,18 @@ RECLOSE = scheme("reclose", initiated_by=["51"], dead_ms=[300], single_pole_dead
 
 @pytest.fixture(scope="module")
 def plan():
-    whole = relayproof.make_plan(job(SLOW, RECLOSE))
+    return reclaim_only(job(SLOW, RECLOSE))
+
+
+def reclaim_only(made):
+    whole = relayproof.make_plan(made)
     return replace(whole, steps=tuple(step for step in whole.steps if step.check.quantity == "reclaim_time"))
 
 
 # 3 s may be 1 % short, or 1 % and 50 ms long: 2.97 to 3.08 s.
 @pytest.mark.parametrize(
-    ("held_s", "verdict"), [(3.02, "pass"), (2.89, "fail"), (3.13, "fail"), (3.3, "fail"), (1.5, "fail")]
+    ("held_s", "verdict"),
+    [(3.02, "pass"), (2.89, "fail"), (3.13, "fail"), (3.3, "fail"), (3.65, "fail"), (1.5, "fail")],
 )
 def test_an_error_smaller_than_the_trip_time_shows(plan, held_s, verdict):
     record = relayproof.rehearse(plan, relayproof.Simulator(defects=[f"Auto-reclose reclaim time={held_s}"]))
@@ -33,6 +34,20 @@ def test_an_error_smaller_than_the_trip_time_shows(plan, held_s, verdict):
 
 def test_the_named_defect_shows(plan):
     assert relayproof.rehearse(plan, relayproof.Simulator(defects=["reclaim-short"])).verdict == "fail"
+
+
+@pytest.mark.parametrize(("held_s", "verdict"), [(2.98, "pass"), (3.05, "pass"), (3.2, "fail"), (2.8, "fail")])
+def test_a_timer_that_a_start_stops_is_judged_by_the_start(held_s, verdict):
+    plan = reclaim_only(job(SLOW, RECLOSE + "reclaim_stops_at_start = true"))
+    record = relayproof.rehearse(plan, relayproof.Simulator(defects=[f"Auto-reclose reclaim time={held_s}"]))
+    assert record.verdict == verdict
+
+
+def test_such_a_relay_fails_a_job_that_does_not_say_so_and_the_key_is_named(plan):
+    held = job(SLOW, RECLOSE + "reclaim_stops_at_start = true")
+    (found,) = relayproof.rehearse(plan, relayproof.Simulator(relay_settings=held)).measurements
+    assert found.verdict == "fail"
+    assert "reclaim_stops_at_start" in found.note
 
 
 def test_a_stage_that_is_still_resetting_is_aimed_all_the_same():
@@ -50,25 +65,3 @@ def test_a_timer_that_is_long_by_the_trip_time_is_not_taken_for_one_that_a_start
     # At five times pickup it trips in 1.35 / 4 = 0.34 s, and about 30 ms more.
     record = rehearse(curve, RECLOSE, wanted("schemes.reclose"), defects=["Auto-reclose reclaim time=3.39"])
     assert [m.verdict for m in of(record, quantity="reclaim_time")] == ["fail"]
-
-
-class StopsOnStart:
-    """A bench whose relay trips in 0.63 s, and stops its reclaim timer as the fault begins."""
-
-    accuracy = Accuracy(0, 0, 0, 0, 0, timer_s=1e-4)
-
-    def __init__(self, reclaim_s):
-        self.reclaim_s = reclaim_s
-
-    def trace(self, shot):
-        # Pre-fault to 4 s, a fault to 5 s, a close command at 5.3 s, and the breaker closed 80 ms later.
-        began_s = 5.38 + shot.states[3].duration_s
-        again = (began_s + 1,) if began_s - 5.3 > self.reclaim_s else ()
-        changes = {TRIP: (4.63, 5.01, began_s + 0.63, began_s + 0.71), CLOSE: (5.3, 5.38, *again)}
-        return Trace((4, 5, 5.38, began_s, began_s + 0.7, began_s + 1.2), changes)
-
-
-@pytest.mark.parametrize(("reclaim_s", "verdict"), [(3, "pass"), (3.2, "fail"), (2.8, "fail")])
-def test_a_timer_that_a_start_stops_is_judged_by_the_start(plan, reclaim_s, verdict):
-    check = plan.steps[0].check
-    assert judge(check.limits, check.measure(StopsOnStart(reclaim_s)), "guarded") == verdict
