@@ -34,7 +34,7 @@ class VtTolerances(Table):
     """The job's ``[vt.tolerances]``. The defaults come from no standard."""
 
     ratio_percent: Annotated[float, Field(ge=0.05, le=6)] = 3
-    sister_percent_of_class: Annotated[float, Field(ge=10, le=1000)] = 100
+    sister_percent_of_class: Annotated[float, Field(ge=10, le=1000)] = 200
     meter_percent: Annotated[float, Field(ge=0.001, le=5)] = 0.5
     meter_deg: Annotated[float, Field(ge=0.001, le=5)] = 0.25
 

@@ -20,12 +20,11 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
     reasons = [_unjudged(winding, top_v) for winding in vt.windings if seed.element in ("", winding.name)]
     if not all(reasons):
         return None
-    if len(vt.phases) > 1:
-        return seed.missed(f"raise test_primary_v, or lower sister_percent_of_class: {reasons[0]}")
     if not all(map(_is_within_limits, played(plan, Simulator(defects=[seed.name])).measurements)):
         return seed.missed(f"raise test_primary_v, or use finer meters: {reasons[0]}")
+    sisters = "differs from its sisters only as two in class may" if len(vt.phases) > 1 else "has no sister phase"
     return seed.unseen(
-        f"{reasons[0]}. The flawed VT meets every limit that holds at the job's voltages, and has no sister phase; "
+        f"{reasons[0]}. The flawed VT meets every limit that holds at the job's voltages, and {sisters}; "
         "a higher test_primary_v would show it, on meters fine enough for the class"
     )
 
@@ -42,4 +41,6 @@ def _unjudged(winding: VtWinding, top_v: float) -> str | None:
 def _is_within_limits(result: Measurement) -> bool:
     if (value := result.measured) is None:
         return False
+    if result.procedure == "vt.comparison":
+        return result.verdict != "fail"  # These flaws are of just the size by which sisters may differ.
     return (result.low is None or result.low <= value) and (result.high is None or value <= result.high)

@@ -156,9 +156,17 @@ def test_a_wrong_ratio_fails_at_every_voltage(tmp_path, nameplate, error, test_v
     assert of(assessed(tmp_path, vt_job(nameplate, test_v), HEADER + row), "vt.ratio", verdict="fail")
 
 
-def low_voltage_set(**keys):
+def low_voltage_set(alike=True, **keys):
     section = table("[vt]", test_primary_v=[10000], capacitive=True, **keys)
-    return job(section, table("[[vt.windings]]", name="Main", ratio="132000/110", nameplate="0.5/3P"), head=SITE)
+    winding = table("[[vt.windings]]", name="Main", ratio="132000/110", nameplate="0.5/3P")
+    return job(section, winding, table("[vt.tolerances]", sister_percent_of_class=100) * alike, head=SITE)
+
+
+def test_two_vts_that_may_both_be_in_class_agree_unless_the_job_says_otherwise(tmp_path):
+    # 10 kV should give 8.333 V. These are 0.3 % high, high and low, in class 0.5.
+    rows = "".join(f"{phase},10.000,{volts},3.0\n" for phase, volts in zip("ABC", (8.358, 8.358, 8.308), strict=True))
+    found = of(assessed(tmp_path, low_voltage_set(alike=False), f"Phase,{HEADER}{rows}"), quantity="ratio_difference")
+    assert [m.verdict for m in found] == ["pass"] * 3
 
 
 @pytest.mark.parametrize(

@@ -90,9 +90,7 @@ def test_a_named_defect_that_stays_within_tolerance_is_unseen_and_a_larger_one_i
 @pytest.mark.parametrize(
     ("kind", "seed", "name", "remedy"),
     [
-        ("vt", 20, "vt-overburdened:Metering", "compare the phases"),
         ("generator", 4, "generator-pickup-high:46", "start contact"),
-        ("generator", 20, "open-residual", "one current alone"),
     ],
 )
 def test_a_miss_that_the_job_could_mend_says_how(kind, seed, name, remedy):
@@ -101,9 +99,22 @@ def test_a_miss_that_the_job_could_mend_says_how(kind, seed, name, remedy):
     assert remedy in found
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed", "name", "words"),
+    [
+        ("vt", 20, "vt-overburdened:Metering", "a higher test_primary_v"),
+        ("generator", 20, "open-residual", "[metering]"),
+    ],
+)
+def test_an_unseen_defect_says_what_the_job_would_need(kind, seed, name, words):
+    found = explained(relayproof.parse_job(random_job(seed, kind)), name)
+    assert found.startswith("unseen")
+    assert words in found
+
+
 def test_a_lone_vt_out_of_class_is_unseen_only_below_the_voltage_of_its_class():
     text = random_job(22, "vt") + table("[vt.tolerances]", meter_percent=0.02, meter_deg=0.015)
     low, high = (relayproof.parse_job(text.replace("22574", volts)) for volts in ("22574", "132000"))
-    assert explained(low, "cvt-detuned").startswith("unseen: 22574 V is 17 % of rated voltage, and class 0.5")
+    assert explained(low, "cvt-detuned").startswith("unseen: 22574 V is 17 % of rated voltage, and the limits of")
     assert explained(high, "cvt-detuned") is None
     assert relayproof.rehearse(high, relayproof.Simulator(defects=["cvt-detuned"])).verdict == "fail"
