@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from commissioning.job.approved import Job
 from commissioning.overcurrent.expected import measured_a
 from commissioning.overcurrent.settings import Reset
+from commissioning.points import amount
 from commissioning.shots import Shot
 from commissioning.uncertainty import Accuracy, expanded
 from commissioning.verdicts import Limits, Reading
@@ -60,7 +61,9 @@ class _Dropoff(Check):
     def measure(self, bench: Bench) -> Reading:
         pickup, allowed = self.pickup.measure(bench), self.pickup.limits
         if pickup.measured is None or not allowed.floor <= pickup.measured <= allowed.ceiling:
-            return Reading(note="no pickup was measured within its limits, so there is nothing to divide by")
+            found = "no value" if pickup.measured is None else amount(pickup.measured, "A")
+            wanted = f"{amount(allowed.floor, 'A')} to {amount(allowed.ceiling, 'A')}"
+            return Reading(note=f"no pickup was measured within its limits ({found}, against {wanted}) to divide by")
         reading = self._lowering(pickup.measured, pickup.uncertainty).measure(bench)
         return replace(reading, details={"pickup_a": pickup.measured})
 

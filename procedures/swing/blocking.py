@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from commissioning.job.approved import Job
+from commissioning.points import amount
 from commissioning.record import Point
 from commissioning.verdicts import Limits
 from procedures.check import Check, Gap
@@ -62,9 +63,12 @@ def _release(scene: Scene) -> list[Check | Gap]:
     limits = Limits(released.expected + zone.delay_s, released.low, released.ceiling + scene.target.time.ceiling)
     shot = scene.dwell_shot(scene.band_ohm, scene.target.z_ohm, 1.25 * limits.ceiling, timed_from=1)
     timed = TripTime(element=ELEMENT, point={"swing": "block ends"}, limits=limits, shot=shot)
-    if isinstance(planned := scene.unless_spoilt(timed, 0, shot), Check):
-        return [planned]
-    return _either_side(scene, released) or [planned]
+    planned = [scene.unless_spoilt(timed, 0, shot)]
+    planned = planned if isinstance(planned[0], Check) else _either_side(scene, released) or planned
+    if zone.delay_s and isinstance(planned[0], Check):
+        reason = f"{zone.name} is the fastest zone blocked, and its timer may run during the block or after it"
+        planned.append(Gap(ELEMENT, {"swing": f"block ends up to {amount(zone.delay_s, 's')} early"}, reason))
+    return planned
 
 
 def _either_side(scene: Scene, released: Limits) -> list[Check | Gap]:

@@ -62,5 +62,6 @@ def test_the_block_is_timed_under_a_slower_zone_that_it_does_not_hold(polarisati
         return [m.point["swing"] for m in record.measurements if m.verdict != "pass"]
 
     assert failed() == []
+    assert "block ends up to 0.3 s early" in [gap.what for gap in plan.not_covered]
     assert failed("Power swing unblocking time=1.5") == ["block lasts"]
     assert failed("Power swing unblocking time=2.16") == failed("swing-never-released") == ["block is over"]
