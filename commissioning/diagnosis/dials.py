@@ -76,7 +76,7 @@ class Fit:
 
     @property
     def _signature(self) -> Signature | None:
-        if self.dial.setting == "transit time" and self.way > 0:
+        if self.dial.setting.startswith(("inner", "transit") if self.way > 0 else "outer"):
             return unblocked
         return partial(outlasted, self.dial.element) if self.is_slower else None
 

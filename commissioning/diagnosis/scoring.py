@@ -115,7 +115,8 @@ class Scoring:
         modelled, unbidden = self._modelled(relay)
         found: Reals = np.maximum(modelled, _UNACCOUNTED * self.mute)
         for contact in unbidden - self._expected_early:
-            found[self._hastened(contact) & self.open & ~self.replayed] = 0
+            spoilt = self._hastened(contact) & self.open & (self.mute | ~self.replayed)
+            found[spoilt] = (modelled * self.replayed)[spoilt]
         if signature:
             for place in np.flatnonzero(~self.replayed | self.mute).tolist():
                 if (said := signature(self.results[place])) is False and not self.replayed[place]:

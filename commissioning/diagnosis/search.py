@@ -11,7 +11,7 @@ from commissioning.diagnosis import carry_over
 from commissioning.diagnosis.consequences import following
 from commissioning.diagnosis.evidence import Evidence, is_resting
 from commissioning.diagnosis.hypothesis import Hypothesis
-from commissioning.diagnosis.mistakes import tuning, wiring
+from commissioning.diagnosis.mistakes import tuning
 from commissioning.diagnosis.relay import Relay
 from commissioning.diagnosis.scoring import Scoring
 from commissioning.diagnosis.ties import rivals
@@ -50,14 +50,15 @@ class Search:
     def explanations(self) -> list[Explanation]:
         """A wrong rated frequency is supposed only where two other mistakes do not account for the failures."""
         symptoms, found = self.symptoms, self._in_order()
-        first = list(islice(found, 2))
+        first = list(islice(found, 3))
         left = (self.scoring.open & ~self.scoring.resting & ~self.scoring.mute).sum()
-        rewired = any(own.best.suspect.kind in ("wiring", "stray") for own in first)
-        # Such a filter reads everything low, but not by one gain.
-        uneven = len(first) > 1 and first[0].best.suspect.setting.startswith(wiring.GAIN)
-        if (left >= _SCATTERED or uneven) and not rewired and (mistuned := tuning.mistuned(self._evidence)):
+        rewired = any(own.best.suspect.kind in ("wiring", "stray") for own in first[:2])
+        # Filters that are tuned wrongly read low, which no other slip makes every input do.
+        gain = first[0].best if first and tuning.reads_low(first[0].best.suspect) else None
+        if gain or ((len(first) > 2 or left >= _SCATTERED) and not rewired and tuning.is_widespread(self._evidence)):
             own, resting = ([m for m in symptoms if is_resting(m) == rests] for rests in (False, True))
-            return [Explanation(mistuned, (), own, resting)]
+            tied = [gain, *first[0].rivals] if gain and len(first) == 1 else []
+            return [Explanation(tuning.mistuned(self._evidence), tied, own, resting)]
         return [*first, *found]
 
     def _in_order(self) -> Iterator[Explanation]:

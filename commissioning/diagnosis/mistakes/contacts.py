@@ -17,9 +17,10 @@ def mistakes(evidence: Evidence, relay: Relay, symptoms: Sequence[Measurement]) 
     watched = dict.fromkeys(name for result in symptoms for shot in evidence.shots(result) for name in _contacts(shot))
     for contact in watched:
         states = closings(evidence, contact)
+        # One lead is likelier than several elements. A contact of an element's own is likelier to be as it was set.
+        shared = contact == TRIP or len({m.element for m in symptoms if evidence.contact(m) == contact}) > 1
+        cost = -0.1 if shared else 0.05
         if not any(states):
-            # One lead is likelier than several elements. A contact of an element's own must also be assigned to it.
-            shared = contact == TRIP or len({m.element for m in symptoms if evidence.contact(m) == contact}) > 1
             yield Hypothesis(
                 suspect=Suspect(kind="dead-contact", element=contact),
                 cause=f"The “{contact}” contact appears not to reach the test set: it closed in none of "
@@ -27,7 +28,7 @@ def mistakes(evidence: Evidence, relay: Relay, symptoms: Sequence[Measurement]) 
                 relay=replace(relay, dead=relay.dead | {contact}),
                 signature=partial(_waited_for, evidence, contact),
                 check=f"close “{contact}” from the relay's output test, and watch the test set's input",
-                cost=-0.1 if shared else 0.05,
+                cost=cost,
             )
         elif all(state == "already" for state in states):
             yield Hypothesis(
@@ -37,7 +38,7 @@ def mistakes(evidence: Evidence, relay: Relay, symptoms: Sequence[Measurement]) 
                 relay=replace(relay, stuck=relay.stuck | {contact}),
                 signature=partial(_watched, evidence, contact),
                 check=f"reset the relay, and measure across “{contact}” with the outputs off",
-                cost=-0.1,
+                cost=cost,
             )
 
 

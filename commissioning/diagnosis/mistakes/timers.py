@@ -24,6 +24,8 @@ def mistakes(at: Proposing, adjustments: Sequence[Adjustment]) -> Iterator[Hypot
     failing = {name for result in at.symptoms for name in result.element.split(", ")}
     for names in singly_and_together(one.element for one in delays if one.value and one.element in failing):
         yield _in_seconds(at, [one for one in delays if one.element in names and one.value])
+    if at.function == "schemes":
+        yield from _schemes_in_cycles(at, [one for one in own if one.unit == "s" and one.value >= _PLAINLY_LONG_S])
     if at.function != "distance":
         failed = {m.element for m in at.symptoms if m.quantity == "trip_time"}
         # A stage that cannot be timed itself shows by tripping ahead of another.
@@ -55,8 +57,16 @@ def _in_seconds(at: Proposing, timers: Sequence[Adjustment]) -> Hypothesis:
     )
 
 
+def _schemes_in_cycles(at: Proposing, timers: Sequence[Adjustment]) -> Iterator[Hypothesis]:
+    """Two timers that run out almost at once. Sequences then go wrong in ways that nothing predicts."""
+    times = (m for m in at.symptoms if m.quantity == "trip_time" and m.expected >= _PLAINLY_LONG_S)
+    if timers and len({m.expected for m in times if m.measured is not None and m.measured < m.expected / 4}) > 1:
+        elements = {one.element for one in timers}
+        yield replace(_in_cycles(at, timers), signature=lambda m: m.element in elements or None)
+
+
 def _in_cycles(at: Proposing, timers: Sequence[Adjustment]) -> Hypothesis:
-    element, approved_s = ", ".join(one.element for one in timers), timers[0].value
+    element, approved_s = ", ".join(dict.fromkeys(one.element for one in timers)), timers[0].value
     values_s = [one.value / at.evidence.job.rating.frequency_hz for one in timers]
     fields = {"apparent": round(values_s[0], 4), "approved": approved_s, "unit": "s"}
     apparent = f"{amount(approved_s, '')} cycles" if len(timers) == 1 else "in cycles"

@@ -4,6 +4,7 @@ from statistics import median
 
 from commissioning.diagnosis.evidence import Evidence, function_of, is_resting
 from commissioning.diagnosis.hypothesis import Hypothesis
+from commissioning.diagnosis.mistakes.wiring import GAIN
 from commissioning.diagnosis.relay import Relay
 from commissioning.findings import Suspect
 from commissioning.record import Measurement
@@ -13,6 +14,8 @@ _UNFILTERED = ("voltage", "frequency", "thermal")
 _MOST_ERROR = 0.6
 _MOST_LOST = 0.35
 """Of the boundaries: those that the error may have taken beyond their search."""
+_GAINS = (0.68, 0.92)
+"""Of a cycle's Fourier filter at the trough of its ripple, behind a mimic filter that takes off up to a sixth."""
 _ALIKE = 0.03
 _SET_IN = {"A", "V", "W"}
 """An impedance is a ratio, and may move as either of its parts does."""
@@ -21,32 +24,43 @@ _OF_THE_KINDS = 0.5
 """Of the pairs of an element and a quantity."""
 
 
-def mistuned(evidence: Evidence) -> Hypothesis | None:
-    """If boundaries are out by a moderate share in most elements. No model says by how much."""
+def reads_low(suspect: Suspect) -> bool:
+    """Whether it is a gain on every current, or one that gives the same impedances, such as a filter could have."""
+    if not (suspect.setting.startswith(GAIN) and isinstance(suspect.apparent, float)):
+        return False
+    return _GAINS[0] < (suspect.apparent if "current" in suspect.setting else 1 / suspect.apparent) < _GAINS[1]
+
+
+def is_widespread(evidence: Evidence) -> bool:
+    """Whether boundaries are out by a moderate share in most elements. No model says by how much."""
     boundaries = [m for m in evidence.results if _is_boundary(m)]
     wrong = [m for m in boundaries if m.judged("guarded") == "fail"]
     lost = [m for m in wrong if m.measured is None or abs(m.measured / m.expected - 1) > _MOST_ERROR]
     tested, failing = ({(m.element, m.quantity) for m in own} for own in (boundaries, wrong))
     if len(wrong) < _LEAST_WRONG * len(boundaries) or len(lost) > _MOST_LOST * len(boundaries):
-        return None
+        return False
     if len(failing) < max(_OF_THE_KINDS * len(tested), 2):
-        return None
+        return False
     # An impedance that ripples leaves a zone for part of each cycle, so a zone can only shrink.
     reaches = [m.measured / m.expected for m in wrong if m.measured is not None and m.unit == "ohm"]
     if reaches and median(reaches) > 1:
-        return None
+        return False
     # A filter spoils each kind of quantity differently. Settings that are all out alike were entered so.
     shares = [(m.measured / m.expected, m.unit) for m in wrong if m.measured is not None]
     for share, _ in shares:
         units = [unit for own, unit in shares if abs(own - share) < _ALIKE]
         if len({unit.replace("pu", "A") for unit in units} & _SET_IN) > 1 and len(units) > 0.6 * len(shares):
-            return None
+            return False
+    return True
+
+
+def mistuned(evidence: Evidence) -> Hypothesis:
     approved = evidence.job.rating.frequency_hz
     other = 60 if approved == 50 else 50
     return Hypothesis(
         suspect=Suspect(kind="choice", setting="rated frequency", apparent=other, approved=approved, unit="Hz"),
-        cause=f"Most elements measure wrongly, as if the relay's rated frequency were {other} Hz; "
-        f"approved {approved:g} Hz. If it is not, several settings are wrong",
+        cause=f"Most elements measure wrongly, as if the rated frequency were {other} Hz; approved {approved:g} Hz",
+        check="read the rated frequency from the relay",
         relay=Relay(evidence.job.settings),
     )
 

@@ -49,6 +49,7 @@ class Replay:
         self._slower_s = np.where(implied, np.inf, _NEAR_A_BOUNDARY_S)
         self._slower_s[timed | ~self._closed] = 0
         self._unanswered = np.array([np.zeros(len(shots)), np.where(self._closed, FAR, 0)])
+        self._searched = np.array([m.quantity == "pickup" for m in self.served], dtype=bool)
         self._any_early = bool(self._early.any())
         self._timed: dict[Hashable, tuple[Reals, Reals]] = {}
         self._judged: dict[Answer, tuple[Reals, bool]] = {}
@@ -110,7 +111,8 @@ class Replay:
         running_s = self._end_s[watched] + (answer.margin[self.before[watched]] > 0) * self._lead_s[watched]
         overdue_s = running_s - (delay_s + operating_s)
         late = np.maximum(overdue_s, 0) / (late_s + self._slower_s[watched])
-        return late, np.maximum(late, (overdue_s + _at(answer.head_start_s, watched)) / -soon_s)
+        soon = (overdue_s + _at(answer.head_start_s, watched)) / -soon_s
+        return late, np.maximum(late, soon * ~self._searched[watched] if answer.remembers else soon)
 
 
 def _at(values: Reals | float, columns: NDArray[np.intp]) -> Reals | float:

@@ -59,7 +59,7 @@ def _overcurrent(stage: Stage, inputs: Inputs, tolerances: Tolerances) -> list[A
 
     multiples = (sizes * (margins >= np.minimum(margin, 0))).max(axis=0) / stage.pickup_a
     answer = along_curve(stage.name, TRIP, margin, multiples, time_s, tolerances.curve_percent)
-    return answer.with_start(stage.start_contact)
+    return replace(answer, remembers=bool(stage.reset and stage.reset.time_s)).with_start(stage.start_contact)
 
 
 def _compared(measures: Measures, inputs: Inputs) -> tuple[Complexes, Complexes]:
