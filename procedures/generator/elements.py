@@ -75,7 +75,10 @@ def pickup(
 def supervision(job: Job, elements: Names | None = None, method: Method = "search") -> Iterator[Check | Gap]:
     """With the element well inside its characteristic, the voltage or current that releases it is bracketed."""
     for probes in _probes(job, elements):
-        yield from (_threshold(job, probes.stage, edge, method) for edge in probes.checks())
+        for edge in probes.checks():
+            yield (found := _threshold(job, probes.stage, edge, method))
+            if isinstance(found, Gap) and found.hidden:
+                yield from _short_of(job, probes, edge)
 
 
 @procedure("generator.restraint", needs="generator", by_default=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 from commissioning.distance.geometry import spans
@@ -19,7 +20,9 @@ _CLEAR = 1.2
 """Times a voltage or current check, to be well past it."""
 _SHOULDERS = (0.8, 0.85, 0.9, 0.95)
 """Of the angle between a circle's centre line and its tangent from the origin."""
-_UNDER_ALL = (0.9, 0.93)
+_SKEW_DEG = 1
+"""The error in a relay's angle that is allowed for there."""
+_UNDER_ALL = (0.9, 0.93, 0.94)
 """Of a circle's diameter: places that a smaller circle may leave clear, if it is nearly as large."""
 
 
@@ -96,7 +99,8 @@ class _Circle(Supervised):
         aside_deg = round(0.6 * tangent_deg)
         yield from (self._boundary("ABC", angle_deg) for angle_deg in (-90, -90 - aside_deg, -90 + aside_deg))
         # A smaller circle with the same offset hides the top of this one, but not its shoulder.
-        shoulders = (self._boundary("ABC", -90 - round(share * tangent_deg), near=True) for share in _SHOULDERS)
+        asides_deg = (round(share * tangent_deg) for share in _SHOULDERS)
+        shoulders = (self._shoulder(-90 - deg) for deg in asides_deg if deg + 2 * _SKEW_DEG < tangent_deg)
         yield replace(self._boundary("ABC", -90, near=True), instead=tuple(shoulders))
 
     def timed(self) -> Iterator[Spot]:
@@ -115,7 +119,22 @@ class _Circle(Supervised):
         if amps:
             return three_phase(min(0.7 * self._set * amps, self.rated_v), polar(amps, -80))
         assert volts
-        return three_phase(volts, volts / (-1j * (self.stage.offset_ohm + 0.85 * self._set)))
+        return self._down_the_circle(0.85, volts)
+
+    def checks(self) -> Iterator[Edge]:
+        for edge in super().checks():
+            further = [partial(self._down_the_circle, share) for share in _UNDER_ALL if edge.unit == "V"]
+            yield replace(edge, ways=[*edge.ways, *further])
+
+    def _down_the_circle(self, share: float, volts: float) -> Injection:
+        return three_phase(volts, volts / (-1j * (self.stage.offset_ohm + share * self._set)))
+
+    def _shoulder(self, angle_deg: float) -> Edge:
+        """The line grazes the circle, so a small error of angle may move the edge further than one of reach."""
+        edge = self._boundary("ABC", angle_deg, near=True)
+        skewed = [spans(circle(self.stage), polar(1, angle_deg + sign * _SKEW_DEG))[0][0] for sign in (-1, 1)]
+        own = edge.limits
+        return replace(edge, limits=replace(own, low=min(own.floor, *skewed), high=max(own.ceiling, *skewed)))
 
     def one_phase(self, amps: float) -> Injection:
         """A single current meets a phase-phase voltage on its loop."""

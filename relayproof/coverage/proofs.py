@@ -28,6 +28,10 @@ def _reaching(point: Point) -> bool:
     return "case" not in point
 
 
+def _at_check(check: str) -> Callable[[Point], bool]:
+    return lambda point: point.get("check") == check and _reaching(point)
+
+
 _ON_CURVE = _with("bias_pu")
 _BY_SETTING: dict[str, dict[str, Proof]] = {
     "overcurrent": {
@@ -75,8 +79,7 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
         **dict.fromkeys(("lower restraint voltage", "upper restraint voltage"), Proof("generator.timing")),
         "offset": Proof("generator.pickup", lambda point: "edge" in point and _reaching(point)),
         "reset time": Proof("generator.cooling"),
-        "voltage check": Proof("generator.supervision", _with("check", "voltage check")),
-        "current check": Proof("generator.supervision", _with("check", "current check")),
+        **{check: Proof("generator.supervision", _at_check(check)) for check in ("voltage check", "current check")},
     },
 }
 BY_DEFECT = {

@@ -301,6 +301,15 @@ CASES = {
         "generator.pickup",
         ["40-2 offset=2.178"],
     ),
+    "the voltage check of a circle a little larger than a faster one": (
+        lambda: generators.job(
+            QUICK,
+            element("loss_of_excitation", name="40-1", diameter_pu=1, delay_ms=200),
+            element("loss_of_excitation", name="40-2", diameter_pu=1.2),
+        ),
+        "generator.supervision",
+        ["generator-checks-low:40-2"],
+    ),
     "the drop-off of a quick stage": (
         lambda: job(QUICK, stage(pickup_a=2, delay_ms=130, dropoff_ratio=0.9)),
         "overcurrent.dropoff",
