@@ -83,8 +83,9 @@ class Search:
     def _explains_away(self, trial: Trial, slow: Sequence[Measurement]) -> bool:
         """Another element that trips ahead of a stage, as for a wrong lead, can make it seem to keep its count."""
         explained = self.scoring.among(trial.score.fixed)
-        enough = any if trial.hypothesis.suspect.kind == "wiring" else all
-        return slow[0].element not in trial.hypothesis.elements and enough(m in explained for m in slow)
+        if trial.hypothesis.suspect.kind == "wiring" and slow[0].quantity == "trip_time":
+            return len(explained) > len(slow)
+        return slow[0].element not in trial.hypothesis.elements and all(m in explained for m in slow)
 
     def _one_by_one(self, first: Sequence[Trial] = ()) -> Iterator[Explanation]:
         scoring = self.scoring

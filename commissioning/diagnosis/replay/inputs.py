@@ -46,7 +46,7 @@ class Answer:
     sure: bool = True
     """If not, it may close the contact, but need not."""
     remembers: bool = False
-    """Its count resets slowly, so a search's shot may find it nearly run out by the one before."""
+    """Its count resets slowly, so a shot of its own search may find it nearly run out by the one before."""
     at_rest: bool = False
     """It operates with the outputs off, so its timer has run out before a shot begins."""
 

@@ -49,7 +49,8 @@ class Replay:
         self._slower_s = np.where(implied, np.inf, _NEAR_A_BOUNDARY_S)
         self._slower_s[timed | ~self._closed] = 0
         self._unanswered = np.array([np.zeros(len(shots)), np.where(self._closed, FAR, 0)])
-        self._searched = np.array([m.quantity == "pickup" for m in self.served], dtype=bool)
+        self._searched = np.array([m.element * (m.quantity == "pickup") for m in self.served])
+        """For each shot, the element whose pickup it looked for."""
         self._any_early = bool(self._early.any())
         self._timed: dict[Hashable, tuple[Reals, Reals]] = {}
         self._judged: dict[Answer, tuple[Reals, bool]] = {}
@@ -112,7 +113,9 @@ class Replay:
         overdue_s = running_s - (delay_s + operating_s)
         late = np.maximum(overdue_s, 0) / (late_s + self._slower_s[watched])
         soon = (overdue_s + _at(answer.head_start_s, watched)) / -soon_s
-        return late, np.maximum(late, soon * ~self._searched[watched] if answer.remembers else soon)
+        if answer.remembers:
+            soon = soon * (self._searched[watched] != answer.element)
+        return late, np.maximum(late, soon)
 
 
 def _at(values: Reals | float, columns: NDArray[np.intp]) -> Reals | float:

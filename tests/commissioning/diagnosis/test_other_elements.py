@@ -85,3 +85,9 @@ def test_a_table_of_times_is_never_tried_at_zero():
     points = [{"multiple": multiple, "time_s": time_s} for multiple, time_s in ((1.5, 4), (3, 1.5), (10, 0.4))]
     curve = stage("51", pickup_a=1, curve="table", table=points, time_multiplier=1)
     assert first(job(curve), "stray-overcurrent").kind == "stray"
+
+
+def test_a_slow_reset_excuses_no_quick_trip_in_another_stages_search():
+    keys = {"pickup_a": 1.2, "curve": "ieee-very-inverse", "time_multiplier": 1.0, "inverse_reset": True}
+    finding = first(job(stage("51", **keys), stage("50", pickup_a=12, delay_ms=0)), "50 pickup=10.8")
+    assert (*fields(finding), finding.apparent) == ("setting", "50", "pickup", pytest.approx(10.8, rel=0.02))
