@@ -13,6 +13,7 @@ from commissioning.diagnosis.relay import Relay
 from commissioning.diagnosis.replay.catalogue import answers
 from commissioning.diagnosis.replay.inputs import AMPS, FAR, Complexes, Inputs, Reals
 from commissioning.diagnosis.replay.shots import Replay
+from commissioning.distance.settings import DistanceSettings, Reactance
 from commissioning.job.approved import Job
 from commissioning.phasors import angle_of, polar
 from commissioning.points import amount
@@ -72,7 +73,7 @@ def _deciding_shot(both: Sequence[Hypothesis], replay: Replay, results: Sequence
     """Shots near those that went wrong are tried on both relays, for one that trips only one of them."""
     if not (starts := _starts(replay, results)):
         return ""
-    probes, like = _probes(replay, starts), replay.shots[starts[0]]
+    probes, like = _probes(replay, starts, job), replay.shots[starts[0]]
     # A value that is only bounded must give the outcome wherever beyond the bound it lies.
     sides = [[_response(relay, probes, like.contact, job) for relay in (h.relay, h.furthest) if relay] for h in both]
     if any(own.margin[:, -1].max() > -_CLEAR for side in sides for own in side):
@@ -120,12 +121,15 @@ class _Change(NamedTuple):
     """The share of the residual that comes back through each idle phase."""
 
 
-def _changes(function: str, shot: LoggedShot) -> list[_Change]:
+def _changes(function: str, shot: LoggedShot, job: Job) -> list[_Change]:
     if function in ("differential", "restricted_earth_fault", "line_differential"):
         # Inputs in series cannot be set apart.
         apart = (1,) if "then" in shot.connections else _ONE_END
         return [_Change(amps=scale, phase_amps=one_end) for one_end, scale in product(apart, _SCALES[::2])]
-    turned = [(polar(1, deg), 0.0) for deg in _TURNS_DEG] + [(1, 0.4)] * (not shot.connections)
+    # Current in the sound phases may release their loop, which can lie anywhere, and so within a zone with no edge.
+    distance = job.settings.of(DistanceSettings)
+    edgeless = distance and any(isinstance(zone.shape, Reactance) for zone in distance.zones)
+    turned = [(polar(1, deg), 0.0) for deg in _TURNS_DEG] + [(1, 0.4)] * (not shot.connections and not edgeless)
     if function == "distance":
         # A zone takes less voltage for more current, and the inputs do not.
         return [_Change(1 / max(s, 1), turn * min(s, 1), 1, back) for (turn, back), s in product(turned, _SCALES)]
@@ -133,9 +137,9 @@ def _changes(function: str, shot: LoggedShot) -> list[_Change]:
     return [*(_Change(1, turn * scale, 1, back) for (turn, back), scale in product(turned, _SCALES)), *by_voltage]
 
 
-def _probes(replay: Replay, starts: Sequence[int]) -> Inputs:
+def _probes(replay: Replay, starts: Sequence[int], job: Job) -> Inputs:
     """Each start with each change; and last, the pre-fault."""
-    inputs, changes = replay.inputs, _changes(function_of(replay.served[starts[0]]), replay.shots[starts[0]])
+    inputs, changes = replay.inputs, _changes(function_of(replay.served[starts[0]]), replay.shots[starts[0]], job)
     columns = np.append(np.repeat(starts, len(changes)), replay.before[starts[0]])
     by_volts, by_amps, by_phase_amps, returned = np.array([*changes * len(starts), _Change()], complex).T
     residual = inputs.three(AMPS).sum(axis=0)[columns]

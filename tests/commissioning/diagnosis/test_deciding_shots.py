@@ -106,3 +106,10 @@ def test_no_outcome_is_promised_of_a_miswired_distance_relay():
     (finding,) = relayproof.rehearse(plan, relayproof.Simulator(defects=["swapped-phases"])).findings
     assert {finding.element, finding.alternatives[0].element} == {"currents", "voltages"}
     assert "No deciding shot was found: inject a different size on each phase" in finding.evidence
+
+
+def test_no_current_is_put_into_the_sound_phases_of_a_reactance_zone():
+    plan = job(SHORT, zone(shape="reactance", reach_ohm=5), wanted("distance.reach", faults=["AG"], angles_deg=[80]))
+    finding = relayproof.rehearse(plan, relayproof.Simulator(defects=["Z1 earth reach=4"])).findings[0]
+    assert finding.alternatives
+    assert ", IB " not in finding.evidence
