@@ -1,13 +1,14 @@
 """The checks of one voltage stage."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from commissioning.faults import EARTH_FAULTS, PHASE_FAULTS, Fault, loop_injection
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
+from commissioning.points import amount
 from commissioning.record import Point
 from commissioning.shots import TRIP, Phasors, Shot
 from commissioning.uncertainty import Accuracy
@@ -27,6 +28,7 @@ from procedures.shots import GRACE_S, deciding_hold_s, fault_shot, masking, sequ
 _CLEAR = 0.02
 """How far outside the pickup's limits a voltage is set, to be surely on one side of it."""
 _WELL_BEYOND = (0.15, 0.08, 0.04, _CLEAR)
+_JUST_SHORT = 0.995
 _TRIP_RELEASE_S = 0.5
 """A trip contact is often held closed for some tenths of a second after its cause has gone."""
 _NAMES: dict[Measures, tuple[str, ...]] = {"phase-earth": ("A-N", "B-N", "C-N"), "phase-phase": ("A-B", "B-C", "C-A")}
@@ -50,6 +52,21 @@ class StagePoints:
         return self._threshold(
             fault, "pickup", stage.pickup_v, span, method, resolution_percent, operates_above=stage.kind == "over"
         )
+
+    def short_of_pickup(self) -> Iterator[Check]:
+        """For an overvoltage pickup that is out of reach. A slower stage proves the contact."""
+        fault, volts = self.faults[0], _JUST_SHORT * self.job.tolerances.voltage(self.stage.pickup_v).floor
+        phasors, time = self._phasors(fault, volts), self._watched_time
+        rivals = self._rivals(self._watched, phasors)
+        if self.stage.kind == "over" and (sure_s := [rival.latest_s for rival in rivals if rival.certain]):
+            check = NoTrip(
+                element=self.stage.name,
+                point=Point(fault=fault, case=f"just short of it, at {amount(volts, 'V')}"),
+                shot=self._shot(phasors, deciding_hold_s(time, rivals), self._watched),
+                proof=self._shot(phasors, min(sure_s) + GRACE_S, self._watched),
+            )
+            if isinstance(found := unless_masked(self.job, check, masking(time, rivals)), Check):
+                yield found
 
     def block_level(self, block_v: float, method: Method) -> Check | Gap:
         span = (block_v / 10, self._beyond_v(_CLEAR))

@@ -16,8 +16,9 @@ def pickup(
 ) -> Iterator[Check | Gap]:
     """Pickup is bracketed by separate steps from rated voltage, each held beyond the stage's delay."""
     for points in _each(job, stages):
-        for fault in points.faults:
-            yield points.pickup(fault, method, resolution_percent)
+        yield from (found := [points.pickup(fault, method, resolution_percent) for fault in points.faults])
+        if all(isinstance(item, Gap) for item in found):
+            yield from points.short_of_pickup()
 
 
 @procedure("voltage.drop-off", needs="voltage", by_default=True)

@@ -52,7 +52,7 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
         "alarm level": Proof("thermal.alarm"),
     },
     "voltage": {
-        "pickup": Proof("voltage.pickup"),
+        "pickup": Proof("voltage.pickup", _reaching),
         "delay": Proof("voltage.timing"),
         "drop-off ratio": Proof("voltage.drop-off"),
         "dead-line level": Proof("voltage.block"),

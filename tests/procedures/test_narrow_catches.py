@@ -63,6 +63,10 @@ RAMPED = (
 THERMAL = table("[thermal]", base_a=1, k_factor=1.1, time_constant_min=0.5)
 LATE_START = {"pickup_a": 1, "start_multiple": 1.05, "dropoff_ratio": 0.9, "reset_ms": 0}
 LOW_THIRD = element("third_harmonic", delay_ms=800)
+CLOSE_CIRCLES = (
+    element("loss_of_excitation", name="40-1", diameter_pu=1, delay_ms=200),
+    element("loss_of_excitation", name="40-2", diameter_pu=1.2),
+)
 CASES = {
     "a reset time 10 % out": (
         lambda: generators.job(element("negative_sequence"), element("overexcitation")),
@@ -302,13 +306,16 @@ CASES = {
         ["40-2 offset=2.178"],
     ),
     "the voltage check of a circle a little larger than a faster one": (
-        lambda: generators.job(
-            QUICK,
-            element("loss_of_excitation", name="40-1", diameter_pu=1, delay_ms=200),
-            element("loss_of_excitation", name="40-2", diameter_pu=1.2),
-        ),
+        lambda: generators.job(QUICK, *CLOSE_CIRCLES),
         "generator.supervision",
         ["generator-checks-low:40-2"],
+    ),
+    "an overvoltage pickup set low, whose upper limit the inputs would not bear": (
+        lambda: job(
+            QUICK, voltage("59", pickup_percent=115, delay_ms=600), voltage("59-2", pickup_percent=150, delay_ms=100)
+        ),
+        "voltage.pickup",
+        ["59-2 pickup=91.45"],
     ),
     "the drop-off of a quick stage": (
         lambda: job(QUICK, stage(pickup_a=2, delay_ms=130, dropoff_ratio=0.9)),
@@ -356,11 +363,7 @@ CASES = {
         ["81U delay=1.25"],
     ),
     "a circle a little larger than a faster one": (
-        lambda: generators.job(
-            QUICK,
-            element("loss_of_excitation", name="40-1", diameter_pu=1, delay_ms=200),
-            element("loss_of_excitation", name="40-2", diameter_pu=1.2),
-        ),
+        lambda: generators.job(QUICK, *CLOSE_CIRCLES),
         "generator.timing",
         ["40-2 delay=0.57"],
     ),
