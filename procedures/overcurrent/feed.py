@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from commissioning.faults import FAULTS as EVERY_FAULT
 from commissioning.faults import Fault, Injection, healthy_loop_v, loop_injection
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
@@ -101,10 +100,7 @@ class Feed:
         return replace(shot, connections=_NEUTRAL_INPUT) if self._is_neutral else shot
 
     def rivals(self, *currents_a: float) -> list[Response]:
-        injections = list(map(self.injection, currents_a))
-        if self.pure:  # It is no kind of fault, so any loop of a distance zone may answer.
-            injections = [replace(injection, fault=fault) for injection in injections for fault in EVERY_FAULT]
-        return self.job.rivals(self.expected, self.stage.name, *injections)
+        return self.job.rivals(self.expected, self.stage.name, *map(self.injection, currents_a))
 
     def lead_deg(self, phasors: Phasors) -> float:
         """Of the stage's current on its polarising voltage; for two phases, of the first of them."""
@@ -179,7 +175,10 @@ def stages_named(job: Job, names: Sequence[str] | None) -> list[Stage]:
 def first_input(job: Job, stage: Stage) -> list[Feed]:
     """For what all of a stage's inputs have in common."""
     feeds = [Feed(job, stage, fault) for fault in FAULTS[stage.measures][0]]
-    return [*feeds, replace(feeds[0], pure=True)] if stage.measures in ("earth", "negative-sequence") else feeds
+    # One sequence alone is no kind of fault, so there is no telling what a distance zone would make of it.
+    if stage.measures in ("earth", "negative-sequence") and "distance" not in job.functions:
+        feeds.append(replace(feeds[0], pure=True))
+    return feeds
 
 
 def unstated(stages: Sequence[Stage], keys: str, *, each: bool) -> Iterator[Gap]:
