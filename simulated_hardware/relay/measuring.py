@@ -19,7 +19,6 @@ WINDOW = CYCLE + 1
 """Samples that a phasor depends on: the full cycle, and one more for the mimic filter."""
 
 A = cmath.exp(2j * math.pi / 3)
-_POSITIVE, _NEGATIVE = np.array([1, A, A * A]) / 3, np.array([1, A * A, A]) / 3
 _MIMIC_TIME_CONSTANT_S = 0.03
 _TURN_BACK = np.exp(-2j * np.pi * np.arange(CYCLE) / CYCLE)
 
@@ -67,15 +66,15 @@ class Measurands:
 
     @cached_property
     def positive_volts(self) -> Complexes:
-        return np.asarray(_POSITIVE @ self.volts)
+        return _component(self.volts, A)
 
     @cached_property
     def positive_amps(self) -> Complexes:
-        return np.asarray(_POSITIVE @ self.amps)
+        return _component(self.amps, A)
 
     @cached_property
     def negative_amps(self) -> Complexes:
-        return np.asarray(_NEGATIVE @ self.amps)
+        return _component(self.amps, A * A)
 
     def samples(self, duration_s: float) -> int:
         return round(duration_s * self.sample_hz)
@@ -123,3 +122,8 @@ def _coefficients(sample_hz: float, harmonic: int) -> tuple[float, Complexes]:
     """The mimic filter's, and the Fourier filter's for one cycle."""
     decay, turn_back = math.exp(-1 / (sample_hz * _MIMIC_TIME_CONSTANT_S)), _TURN_BACK**harmonic
     return decay, turn_back * math.sqrt(2) / CYCLE / (1 - decay * turn_back[1])
+
+
+def _component(phases: Complexes, turn: complex) -> Complexes:
+    """Not a matrix product: that starts threads, which halve the speed of rehearsals on every core."""
+    return np.asarray((phases[0] + turn * phases[1] + turn * turn * phases[2]) * (1 / 3))
