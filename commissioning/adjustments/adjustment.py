@@ -82,9 +82,7 @@ class Place:
             return []
         band = limits(value)
         # A band that is cut off at zero is as wide as its upper half says.
-        width = (
-            band.ceiling - band.floor if band.floor > 0 else max(band.ceiling, 2 * (band.ceiling - value) * (not zero))
-        )
+        width = band.ceiling - band.floor if band.floor else max(band.ceiling, 2 * (band.ceiling - value) * (not zero))
         lower = value - width
         return self.between(setting, unit, lower if lower > 0 or (zero and lower == 0) else None, value + width)
 

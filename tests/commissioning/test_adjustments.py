@@ -119,3 +119,9 @@ def test_a_tables_time_near_pickup_moves_by_twice_the_tolerance_of_what_can_be_m
     # At 1.3 × pickup, 3.852 s may read from 3.511 to 4.258 s, and goes as this point's time to the power 0.843.
     assert one.lower == pytest.approx(4.11 * (1 - 0.747 / 3.852) ** (1 / 0.843), rel=0.02)
     assert relayproof.rehearse(own, relayproof.Simulator(defects=[f"{one.name}={one.lower}"])).verdict == "fail"
+
+
+def test_a_time_of_zero_that_may_read_early_or_late_moves_by_the_whole_band():
+    keys = "[schemes.breaker_failure]\ncurrent_a = 0.5\nretrip_ms = 0\nback_trip_ms = 200\n"
+    (retrip,) = (one for one in adjustments(job(stage(pickup_a=2, delay_ms=0), keys)) if one.setting == "retrip time")
+    assert (retrip.lower, retrip.higher) == (None, pytest.approx(0.02))  # 10 ms either way
