@@ -134,7 +134,16 @@ def _adds_up(feed: Feed, own: Reset, multiple: float, *, is_brief: bool) -> Chec
             shot=repeated(max(limits.ceiling, _SHORTEST_GAP_S)),
             proof=proof.shots()[0] if isinstance(proof, Check) else None,
         )
+        if _forget_within(feed, current_a, (1 + later) * pulse_s, limits.ceiling):
+            return _unless_outlasted(feed, check, current_a, pulse_s)
     return _unless_outlasted(feed, check, current_a, pulse_s + later * later_s)
+
+
+def _forget_within(feed: Feed, current_a: float, faults_s: float, gap_s: float) -> bool:
+    """Whether each rival that the faults together could trip is set to reset in such a gap, and so sees them alone."""
+    stages, reset_limits = feed.expected.settings.stages, feed.expected.reset_limits
+    quick = {own.name for own in stages if own.reset and reset_limits(own, own.reset).ceiling <= gap_s}
+    return not masking(Limits(0, 0, faults_s), [own for own in feed.rivals(current_a) if own.element not in quick])
 
 
 def _runs_down(feed: Feed, own: Reset, multiple: float, between: float, share: float) -> Check | Gap:

@@ -260,3 +260,11 @@ def test_named_defects(defect, procedure):
     parts = NEUTRAL_CT, stage(measures="standby-earth", pickup_a=1, delay_ms=300, **keys)
     assert rehearse(*parts, wanted(f"overcurrent.{procedure}")).verdict == "pass"
     assert rehearse(*parts, wanted(f"overcurrent.{procedure}"), defects=[defect]).verdict == "fail"
+
+
+def test_a_rival_that_resets_at_once_does_not_hide_a_quick_stages_reset():
+    # The faults last 70 ms each and add up to more than the 250 ms of 51, which forgets each one.
+    parts = stage("51", pickup_a=1, delay_ms=250, reset_ms=0), stage("50", pickup_a=3, delay_ms=110, reset_ms=0)
+    plan = relayproof.make_plan(job(*parts, wanted("overcurrent.reset", stages=["50"])))
+    assert relayproof.rehearse(plan).verdict == "pass"
+    assert relayproof.rehearse(plan, relayproof.Simulator(defects=["wrong-reset:50"])).verdict == "fail"
