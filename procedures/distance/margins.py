@@ -13,7 +13,7 @@ from procedures.distance.boundaries import boundaries
 from procedures.distance.direction import direction
 from procedures.distance.points import Points, impedance_point
 from procedures.distance.reach import reach
-from procedures.distance.telling import Probing, clear_of, slips
+from procedures.distance.telling import Probing, clear_of, wrong_settings
 from procedures.methods.timed import NoTrip
 from procedures.registry import procedure
 from procedures.shots import deciding_hold_s, fault_shot, masking
@@ -30,13 +30,13 @@ def margins(job: Job) -> Iterator[Check | Gap]:
     """Each setting of each zone is supposed to be twice its tolerance out. Where the reach and direction tests
     would not show that, one fault is placed just clear of the approved tolerance band, at the angle that shows it
     best. Where other elements hide so small an error, it is placed to show the least that they do not hide."""
-    points, every = Points(job), list(slips(job))
+    points, every = Points(job), list(wrong_settings(job))
     for index, zone in enumerate(points.settings.zones):
         search = _Search(Probing(points, zone))
-        for slip in every:
-            wrong = slip.least.zones[index]
+        for moved in every:
+            wrong = moved.least.zones[index]
             if (wrong.shape, wrong.earth_factor) != (zone.shape, zone.earth_factor):
-                search.add(slip.adjustment.setting, wrong, (own.zones[index] for own in slip.grosser()))
+                search.add(moved.adjustment.setting, wrong, (own.zones[index] for own in moved.grosser()))
         search.add(f"{zone.loops} loops in service", None, ())
         yield from search.checks
         if search.hidden:

@@ -63,7 +63,7 @@ class Contrast:
 
 
 @dataclass(frozen=True)
-class Slip:
+class WrongSetting:
     """One distance setting, moved one way."""
 
     adjustment: Adjustment
@@ -85,10 +85,10 @@ class Slip:
         return cast(DistanceSettings, wrong.functions["distance"])
 
 
-def slips(job: Job) -> Iterator[Slip]:
+def wrong_settings(job: Job) -> Iterator[WrongSetting]:
     for own in adjustments(job):
         if own.function == "distance":
-            yield from (Slip(own, value - own.value) for value in (own.lower, own.higher) if value is not None)
+            yield from (WrongSetting(own, value - own.value) for value in (own.lower, own.higher) if value is not None)
 
 
 def clear_of(boundary: Boundary, tolerances: Tolerances) -> tuple[float, float]:

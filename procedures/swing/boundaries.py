@@ -13,7 +13,7 @@ from commissioning.shots import Shot
 from procedures.check import Check, Gap
 from procedures.distance.boundaries import Boundary, boundaries
 from procedures.distance.points import plain_deg
-from procedures.distance.telling import Contrast, clear_of, slips
+from procedures.distance.telling import Contrast, clear_of, wrong_settings
 from procedures.methods.threshold import Threshold
 from procedures.options import Angles, Method, Resolution
 from procedures.registry import procedure
@@ -68,8 +68,8 @@ class _Rays:
         job, region = self.scene.job, self._region(shape)
         tried = [deg for deg in usual_deg if isinstance(self.planned(shape, deg), Check)]
         unproved: dict[str, str] = {}
-        for slip in slips(job):
-            setting, wrong = slip.adjustment.setting, slip.least
+        for moved in wrong_settings(job):
+            setting, wrong = moved.adjustment.setting, moved.least
             if not (wrong.swing and setting.startswith(shape)):
                 continue
             contrast = Contrast(region, shape_region(getattr(wrong.swing, shape)), job.tolerances)

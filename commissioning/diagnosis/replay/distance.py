@@ -38,7 +38,7 @@ from commissioning.shots import TRIP
 from commissioning.tolerances import Tolerances
 
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
-_POSITIVE = np.array([[1], [ROTATOR**2], [ROTATOR]])
+_BALANCED = np.array([[1], [ROTATOR**2], [ROTATOR]])
 _HEALTHY = 0.8
 """Of rated voltage: a memory holds nothing less."""
 _UNSURE = -1.1
@@ -126,12 +126,12 @@ def _select(inputs: Inputs, nominal_v: float) -> dict[Loops, _Released]:
     # Three currents with a large residual, as a wrong lead makes of a balanced fault: the odd phase is the one in
     # which the negative and zero sequences agree.
     if (odd := (sizes.min(axis=0) > 0.5 * sizes.max(axis=0)) & earthed).any():
-        agreement = (POSITIVE.conj() @ amps * amps.sum(axis=0).conj() / _POSITIVE).real[:, odd]
+        agreement = (POSITIVE.conj() @ amps * amps.sum(axis=0).conj() / _BALANCED).real[:, odd]
         alone[:, odd] = paired[:, odd] = agreement == agreement.max(axis=0)
-    positive = (volts / _POSITIVE).mean(axis=0) * _POSITIVE
+    positive = (volts / _BALANCED).mean(axis=0) * _BALANCED
     across = volts[_NEXT] - volts[_LAST]
     healthy_v = _before_the_fault(inputs)
-    remembered = healthy_v * _POSITIVE + 0 * volts if abs(healthy_v) > _HEALTHY * nominal_v else positive
+    remembered = healthy_v * _BALANCED + 0 * volts if abs(healthy_v) > _HEALTHY * nominal_v else positive
 
     def released(
         chosen: NDArray[np.bool_], loop_v: Complexes, loop_a: Complexes, least_a: Reals, *polarising: Complexes
@@ -157,7 +157,7 @@ def _like_no_fault(inputs: Inputs) -> NDArray[np.bool_]:
 def _before_the_fault(inputs: Inputs) -> complex:
     """The positive-sequence voltage of the pre-fault, which is the last injection that has no current."""
     idle = np.flatnonzero(~inputs.three(AMPS).any(axis=0))
-    return complex((inputs.three(VOLTS)[:, idle[-1:]] / _POSITIVE).sum() / 3)
+    return complex((inputs.three(VOLTS)[:, idle[-1:]] / _BALANCED).sum() / 3)
 
 
 def _unit(phasors: Complexes) -> Complexes:
@@ -173,7 +173,7 @@ def _impedance(loops: _Released, factor: EarthFactor | None) -> Complexes:
 
 def _balanced(inputs: Inputs, tolerances: Tolerances) -> tuple[NDArray[np.intp], Points]:
     """Those injections, and their positive-sequence impedance."""
-    amps = inputs.three(AMPS) / _POSITIVE
+    amps = inputs.three(AMPS) / _BALANCED
     positive_a = amps.mean(axis=0)
     columns = np.flatnonzero(np.abs(amps - positive_a).max(axis=0) < 0.2 * np.abs(positive_a))
     return columns, Points.of((POSITIVE @ inputs.three(VOLTS))[columns] / positive_a[columns], tolerances)

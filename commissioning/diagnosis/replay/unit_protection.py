@@ -6,7 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from commissioning.diagnosis.replay.inputs import FAR, TINY, Answer, Complexes, Inputs, Reals, above, degrees_from
+from commissioning.diagnosis.replay.inputs import (
+    FAR,
+    POSITIVE,
+    TINY,
+    Answer,
+    Complexes,
+    Inputs,
+    Reals,
+    above,
+    degrees_from,
+)
 from commissioning.differential.curve import flat_until_pu, operate_limits, threshold_pu
 from commissioning.differential.expected import matched_pu
 from commissioning.differential.settings import Bias, DifferentialSettings, End, Sloped
@@ -20,7 +30,7 @@ from commissioning.line_differential.settings import (
     PercentageBias,
     PhaseComparison,
 )
-from commissioning.phasors import ROTATOR, polar
+from commissioning.phasors import polar
 from commissioning.restricted_earth_fault.expected import ExpectedHighImpedance
 from commissioning.restricted_earth_fault.settings import (
     HighImpedanceZone,
@@ -28,8 +38,6 @@ from commissioning.restricted_earth_fault.settings import (
     RestrictedEarthFaultSettings,
 )
 from commissioning.tolerances import Tolerances
-
-_POSITIVE = np.array([[1, ROTATOR, ROTATOR**2]]) / 3
 
 
 def differential(settings: DifferentialSettings, inputs: Inputs, job: Job) -> list[Answer]:
@@ -125,7 +133,7 @@ def _line(settings: LineDifferentialSettings, inputs: Inputs, tolerances: Tolera
         return above(np.abs(current_pu) * base_a, tolerances.pickup(setting_pu * base_a))
 
     if isinstance(element, PhaseComparison) and element.mixing_factor is not None:
-        network = _POSITIVE.conj() - element.mixing_factor * _POSITIVE
+        network = (POSITIVE.conj() - element.mixing_factor * POSITIVE)[None]
         local, remote = network @ local, network @ remote
     if isinstance(element, PercentageBias):
         bias = _bias(element.bias, np.array([local, remote]))
