@@ -73,7 +73,7 @@ def check_bench(
                 findings.append(Finding("The check itself", "fail", str(error) or stops.cause))
             except _StillLiveError as error:
                 doubts.append(str(error))
-                operator.alarm(f"OUTPUTS MAY STILL BE ON: {error}. Switch it off by hand before touching any lead.")
+                station.warn(f"OUTPUTS MAY STILL BE ON: {error}. Switch it off by hand before touching any lead.")
             finally:
                 doubts += station.switch_off(stops)
         detail = "; ".join(doubts or station.caveats) or "confirmed by every instrument"

@@ -95,12 +95,7 @@ def run(
                 set_aside(folder)
                 sitting.work(plan, station, journal, begun, progress, yes=yes)
             history = journal.history
-        elif (
-            journal
-            and station.rig.operator
-            and not yes
-            and (ending := sitting.restored_since(history, station.rig.operator))
-        ):
+        elif journal and station.operator and not yes and (ending := sitting.restored_since(history, station.operator)):
             set_aside(folder)
             journal.write(Line(ending=ending))
         record = history.record()

@@ -22,7 +22,7 @@ def begin(plan: Plan, station: Station, history: History | None, retest: Sequenc
     station.connect()
     if history and history.opening.heading.origin != _origin(station):
         raise InputError("simulated and real results cannot share a run. Use a new folder.", key="--bench")
-    operator = station.rig.operator if station.bench else None
+    operator = station.operator
     try:
         as_found = station.rig.relay_link.settings() if station.rig.relay_link else None
     except InstrumentError as error:
@@ -71,7 +71,7 @@ def work(plan: Plan, station: Station, journal: Journal, sitting: Sitting, progr
             interruption = "; ".join(filter(None, ("OUTPUTS NOT CONFIRMED OFF", *doubts, interruption)))
         as_left = _as_left(station, notes)
         ending = {"interruption": interruption, "outputs_off": not doubts, "as_left": as_left, "notes": notes}
-        if station.bench and (operator := station.rig.operator):
+        if operator := station.operator:
             items, done = checklists.restoration_items(plan.job), False
             # With the outputs in doubt, the alarm must be the last thing on the screen.
             with suppress(KeyboardInterrupt), stops.allowed():

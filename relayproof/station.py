@@ -1,7 +1,8 @@
 """The instruments of one sitting: connecting them, watching over them, and switching them off."""
 
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Self
 
 from commissioning.errors import InputError
@@ -14,11 +15,9 @@ from drivers.roles import Clock, InstrumentError, Operator, OperatorInspects, Ra
 from drivers.wire_log import WireLog
 from procedures.bench import Injecting
 from procedures.plan import Plan
+from relayproof.alarms import SWITCH_OFF_NOW, Alarm, Warned, refuse_if_standing
 from relayproof.simulation import Simulator
 from relayproof.stopping import Stops, stops_handled
-
-SWITCH_OFF_NOW = "THE RUN HAS STOPPED. Switch the test set off now."
-"""The one alarm that leaves no doubt behind it: the operator then confirms, or another alarm follows."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,9 @@ class Station:
     drivers: dict[str, Driver[Any]] = field(default_factory=dict)
     wire: WireLog = field(default_factory=WireLog)
     injecting: Injecting | None = None
+    operator: Operator | None = None
+    """As given, for the checklists. The rig's is the same person, with each alarm kept."""
+    _alarm: Alarm = field(default_factory=Alarm)
     _held: ExitStack = field(default_factory=ExitStack)
     _reached: list[str] = field(default_factory=list)
     _guard: Guard | None = None
@@ -50,16 +52,16 @@ class Station:
     @classmethod
     def of(cls, bench: BenchFile, operator: Operator, clock: Clock, *, attended: bool = True) -> Self:
         """A bench's instruments, not yet connected."""
-        wire = WireLog()
-        drivers: dict[str, Any] = bench.drivers(Surroundings(wire, operator, clock))
+        wire, warned = WireLog(), Warned(operator, Alarm())
+        drivers: dict[str, Any] = bench.drivers(Surroundings(wire, warned, clock))
         rig = Rig(
             clock,
-            operator,
+            warned,
             display=_ReadByOperator(operator) if attended else None,
             inspector=OperatorInspects(operator) if attended else None,
             **drivers,
         )
-        return cls(rig, bench=bench, drivers=drivers, wire=wire)
+        return cls(rig, bench=bench, drivers=drivers, wire=wire, operator=operator, _alarm=warned.kept)
 
     @property
     def is_simulated(self) -> bool:
@@ -83,12 +85,30 @@ class Station:
                     self._connect(self.bench)
             except BaseException as error:
                 # An instrument that would not connect may have been left on by an earlier run.
-                self.switch_off(stops)
+                if self.switch_off(stops) and not self._is_emulated:
+                    with suppress(OSError):
+                        self._alarm.arm(self._subject(self.bench))
                 if isinstance(error, InstrumentError | KeyboardInterrupt):
                     role = "".join(self._reached[-1:])
                     problem = f"{str(error) or stops.cause}. Nothing was injected."
                     raise InputError(problem, key=role, file=str(self.bench.path)) from error
                 raise
+        # Only now can an emulator be told from an instrument.
+        if not self._is_emulated:
+            refuse_if_standing()
+            try:
+                self._alarm.arm(self._subject(self.bench))
+            except OSError as error:
+                raise InputError(f"No alarm could be kept for this run ({error}). Nothing was injected.") from error
+
+    @property
+    def _is_emulated(self) -> bool:
+        """One that has not said what it is counts as real."""
+        return sum(instrument.simulated for instrument in self.instruments) == len(self.drivers)
+
+    def _subject(self, bench: BenchFile) -> str:
+        log = f", wire log {self.wire.path.absolute()}" if self.wire.path else ""
+        return f"Begun {datetime.now().astimezone():%Y-%m-%d %H:%M} on {bench.path.name}{log}."
 
     def _connect(self, bench: BenchFile) -> None:
         for role, driver in self.drivers.items():
@@ -127,11 +147,16 @@ class Station:
             except (Exception, KeyboardInterrupt) as error:
                 doubts.append(f"{ROLES[role]}: {str(error) or 'stopped before it was confirmed off'}")
         self._outputs_off = not doubts
-        if doubts and self.rig.operator:
+        if doubts:
             warning = "OUTPUTS MAY STILL BE ON. Switch the instrument off by hand before touching any lead."
             self.wire.note("run", warning)
-            self.rig.operator.alarm("\n".join((warning, *doubts)))
+            self.warn("\n".join((warning, *doubts)))
         return doubts
+
+    def warn(self, text: str) -> None:
+        """Raise an alarm that will stand after the sitting."""
+        if self.rig.operator:
+            self.rig.operator.alarm(text)
 
     def close(self) -> None:
         # The links go first: an instrument takes one client, and the guard may be about to need it.
@@ -142,6 +167,7 @@ class Station:
             if self._guard:
                 self._guard.dismiss(outputs_off=self._outputs_off)
                 self._guard = None
+            self._alarm.close(outputs_off=self._outputs_off)
             self._held.close()
 
 

@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import uuid
 from pathlib import Path
 
 import pytest
@@ -46,8 +47,15 @@ def benin_record(benin):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_cache(tmp_path_factory):
-    """No test may leave anything in the user's cache folder."""
+def _own_folders(tmp_path_factory):
+    """No test may leave anything in the user's cache or among the user's alarms."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RELAYPROOF_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("RELAYPROOF_ALARMS", str(tmp_path_factory.mktemp("alarms")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def _own_alarms(monkeypatch, tmp_path_factory):
+    """One test's alarm must not bar the next."""
+    monkeypatch.setenv("RELAYPROOF_ALARMS", str(tmp_path_factory.getbasetemp() / f"alarms-{uuid.uuid4()}"))

@@ -14,7 +14,7 @@ from commissioning.errors import InputError
 from relayproof.cli.parameters import AsJson, Defects, JobFile, RelaySettings, Seed, Yes, print_json, simulator
 
 app = typer.Typer()
-bench_app = typer.Typer(help="Try out a bench.", no_args_is_help=True)
+bench_app = typer.Typer(help="Try out a bench, or clear its alarm.", no_args_is_help=True)
 app.add_typer(bench_app, name="bench")
 
 
@@ -45,6 +45,28 @@ def check(
         typer.echo(f"\nThe wire log is {log}. Please send it to the Relayproof project, whatever the result.")
     verdicts = {finding.verdict for finding in findings}
     raise typer.Exit(1 if "fail" in verdicts else 3 if "not-tested" in verdicts else 0)
+
+
+@bench_app.command()
+def clear() -> None:
+    """Clear the alarm of a run that did not see its outputs off.
+
+    A person must answer. Exits with 0 if no alarm is left standing, and otherwise with 3.
+    """
+    from drivers.roles import InstrumentError
+    from drivers.terminal import TerminalOperator
+    from relayproof.alarms import standing
+
+    operator = TerminalOperator()
+    with suppress(InstrumentError):  # Nobody is there.
+        for alarm, words in standing().items():
+            operator.alarm(words)
+            if operator.confirm("Have you switched off by hand, and seen that it is off?"):
+                alarm.unlink(missing_ok=True)
+    if standing():
+        typer.echo("An alarm still stands, so no real bench can be used.")
+        raise typer.Exit(3)
+    typer.echo("No alarm stands.")
 
 
 @app.command()

@@ -63,7 +63,7 @@ def create_app(root: Path, access: Access) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # The Windows registry can say otherwise, and STOP's key needs it.
     app.jinja_options = {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
     app.extensions[Folder.__name__] = place = Folder(root)
-    app.extensions[Desk.__name__] = Desk(place.root)
+    app.extensions[Desk.__name__] = Desk()
     app.jinja_env.globals.update(wording=wording, describe=describe, identities=identities)
     app.jinja_env.globals.update(navigation=NAVIGATION, folder=place, bar=status.bar)
     access.protect(app)

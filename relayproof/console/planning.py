@@ -16,7 +16,6 @@ from procedures.plan import LEFT_OUT, Plan, Step, make_plan
 from relayproof.checklists import isolation_items, restoration_items
 from relayproof.console.contents import contents, new_run_folder
 from relayproof.console.folder import folder
-from relayproof.console.live.alarms import new_alarm
 from relayproof.console.live.desk import desk
 from relayproof.console.live.messages import Orders
 from relayproof.leads import arrangements
@@ -96,7 +95,6 @@ def start(job: str) -> Response:
         resume=bool(run),
         retest=request.form.getlist("retest"),
         unwatched_limit_s=UNWATCHED_LIMIT_S,
-        alarm=new_alarm(folder().root) if choices.bench else None,
     )
     desk().start(orders)
     return redirect(url_for("running.live", run=folder().name(orders.out)), 303)

@@ -11,7 +11,7 @@ from commissioning.files.text import read_bytes
 from commissioning.job.changes import changes_since
 from commissioning.journal import Follower
 from commissioning.record import Record
-from relayproof import wording
+from relayproof import alarms, wording
 from relayproof.archive.agreement import DisagreementError, corroborated_record, sign_in_place
 from relayproof.console import identities
 from relayproof.console.contents import job_of
@@ -57,6 +57,7 @@ def result(run: str) -> str | Response:
         record=record,
         issued=issued,
         sitting=sitting,
+        alarm_stands=bool(alarms.standing()),
         alerts=list(alerts(record)),
         problems=problems,
         plot=drawn(record, asked_for or gravest),

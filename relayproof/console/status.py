@@ -5,6 +5,7 @@ from markupsafe import Markup
 from werkzeug.wrappers import Response
 
 from commissioning.journal import History
+from relayproof import alarms
 from relayproof.console.live.desk import desk
 from relayproof.console.live.handle import LiveRun
 
@@ -15,7 +16,7 @@ pages = Blueprint("status", __name__)
 def bar() -> dict[str, Markup]:
     """By the id of the element that each fills. Asking for them does not count as watching a run."""
     # In this order, so that a run which ends in between has its alarm shown twice rather than not at all.
-    going, unread, standing = desk().going, desk().unread, desk().alarms()
+    going, unread, standing = desk().going, desk().unread, alarms.standing()
     state = Markup()
     if going:
         with going.sitting() as history:
@@ -29,8 +30,9 @@ def bar() -> dict[str, Markup]:
 
 @pages.post("/acknowledge")
 def acknowledge() -> Response:
-    if not desk().acknowledge(request.form.get("alarm", "")):
-        abort(409, "That alarm no longer stands.")
+    by_name = {alarm.name: alarm for alarm in alarms.standing()}
+    alarm = by_name.get(request.form.get("alarm", "")) or abort(409, "That alarm no longer stands.")
+    alarm.unlink(missing_ok=True)
     return redirect(url_for("home.jobs"), 303)
 
 

@@ -40,6 +40,12 @@ def tap(root):
 
 
 @pytest.fixture
+def _real(tap):
+    """The set gives a real one's serial number, since an emulator leaves no alarm."""
+    tap.meddle = lambda _, reply: reply.replace(b"EMULATED", b"12345678")
+
+
+@pytest.fixture
 def megger(tap):
     return tap.instrument
 

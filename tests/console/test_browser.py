@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relayproof
-from relayproof.console.live import alarms
+from relayproof import alarms
 from tests.console.steps import eventually, in_fault
 
 PASSPHRASE = "correct horse battery"
@@ -141,12 +141,13 @@ def test_stop_escape_and_hiding_the_page_each_switch_an_emulated_set_off(page, r
     assert len(check_off("paused because no page was watching").sittings) == 3
 
 
-def test_an_open_page_takes_up_an_alarm_and_says_when_the_console_is_working(page, root):
+def test_an_open_page_takes_up_an_alarm_and_says_when_the_console_is_working(page):
     expect(page.locator("#working")).to_be_hidden()
     page.evaluate("addEventListener('click', (event) => event.preventDefault(), { once: true })")
     follow(page, "History")
     expect(page.locator("#working")).to_be_visible()
-    alarms.arm(alarms.new_alarm(root), "Bench van.toml.")
+    (alarm := alarms.Alarm()).arm("On van.toml.")
+    alarm.close(outputs_off=False)
     expect(page.get_by_role("alert")).to_contain_text("OUTPUTS MAY STILL BE ON")
     press(page, "I have switched off by hand, and seen that it is off")
     expect(page.get_by_role("alert")).to_have_count(0)
@@ -178,4 +179,4 @@ def test_a_set_worked_by_hand_is_prompted_for_and_the_keyboard_will_do(page, roo
     sitting = record.sittings[0]
     assert (record.origin, sitting.isolation.confirmed) == ("instrument", "by the operator")
     assert sitting.restoration.confirmed == "by the operator"
-    assert not alarms.standing(root)
+    assert not alarms.standing()

@@ -18,9 +18,15 @@ from relayproof.console.live.line import UNWATCHED
 from relayproof.console.planning import UNWATCHED_LIMIT_S
 from tests.console import steps
 from tests.console.steps import ISOLATED, JSON, answer, asked, ended, eventually, in_fault, start, words
+from tests.drivers.megger.rigging import Person
 
 SLOW = "slow/job.toml"
 ALARM = "OUTPUTS MAY STILL BE ON"
+
+
+class Obliging(Person):
+    def choose(self, question, answers):
+        return "yes"
 
 
 def test_a_watched_run_holds_its_bench_and_goes_on_and_an_unwatched_one_pauses(client, root, megger):
@@ -67,7 +73,7 @@ def restored(client, root, run):
     return relayproof.load_record(root / run / "record.json")
 
 
-@pytest.mark.usefixtures("_patient")
+@pytest.mark.usefixtures("_patient", "_real")
 def test_an_alarm_stands_on_every_page_and_bars_the_bench_until_it_is_acknowledged(client, root, access, tap):
     run = start(client, root, SLOW, bench="van.toml")
     answer(client, run, choice="yes", done=ISOLATED)
@@ -76,11 +82,14 @@ def test_an_alarm_stands_on_every_page_and_bars_the_bench_until_it_is_acknowledg
     tap.cut = True
     eventually(lambda: ALARM in "".join(client.get("/bar").json.values()))
     tap.cut = False
-    eventually(lambda: client.get("/bar").json["standing"])
+    eventually(lambda: (bar := client.get("/bar").json)["standing"] and not bar["going"])
     for page in ("/", "/history", "/benches", "/certificates", f"/edit/{SLOW}", f"/plan/{SLOW}", f"/run/{run}", "/no"):
         assert words(client.get(page)).count(ALARM) == 1
     restarted = create_app(root, access).test_client()
-    assert f"Bench van.toml, run {run}." in restarted.get(access.address, follow_redirects=True).text
+    assert f"on van.toml, wire log {root / run}" in restarted.get(access.address, follow_redirects=True).text
+    by_hand = relayproof.parse_bench('format = 1\n[test_set]\ndriver = "manual"\ntimer_step_ms = 1')
+    with pytest.raises(relayproof.InputError, match="An alarm stands"):
+        relayproof.run(relayproof.load_job(root / SLOW), root / "python", bench=by_hand, operator=Obliging())
 
     for fields in ({}, {"run": run}):
         form = steps.start_form(root, SLOW, bench="van.toml", **fields)
@@ -122,7 +131,7 @@ def test_killing_the_console_in_mid_shot_switches_off_and_issues_the_record(root
     assert (record.interruption, record.sittings[0].outputs_off) == ("stopped because the console closed", True)
 
 
-@pytest.mark.usefixtures("_patient")
+@pytest.mark.usefixtures("_patient", "_real")
 def test_if_the_runs_own_process_is_killed_the_page_raises_the_alarm_and_the_guard_switches_off(
     app, client, root, megger
 ):

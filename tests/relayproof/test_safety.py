@@ -1,5 +1,6 @@
 """Runs that go wrong, on the Megger driver and its emulator: the outputs end off, and nothing false is recorded."""
 
+import io
 import itertools
 import json
 import signal
@@ -16,6 +17,7 @@ import pytest
 
 import relayproof
 from drivers.roles import RealClock, VirtualClock
+from relayproof import alarms
 from simulated_hardware.emulators.server import Server
 from tests.drivers.megger.rigging import Person, Tap, bench_text, tapped
 from tests.jobs import HEAD, SHORT, job, stage, table, wanted, zone
@@ -197,7 +199,7 @@ RUN = ("run", "job.toml", "--bench", "bench.toml", "--out", "out", "--yes")
 
 
 @contextmanager
-def in_the_second_fault(tap, folder, action):
+def in_the_second_fault(tap, folder, action, serial=b"EMULATED"):
     """Start the command line, and act while it waits for a reply with current flowing."""
     faults = itertools.count(1)
 
@@ -205,7 +207,7 @@ def in_the_second_fault(tap, folder, action):
         if b"TSOSTA" in request and next(faults) == 2:
             eventually(lambda: tap.instrument.outputs_on and tap.instrument.hardware.generators["C1"].amplitude)
             action(process)
-        return reply
+        return reply.replace(b"EMULATED", serial)
 
     tap.meddle = meddle
     with (folder / "screen.txt").open("wb") as screen:
@@ -243,10 +245,33 @@ def test_the_guard_switches_off_after_a_kill_and_the_run_resumes(desk, tmp_path,
     with in_the_second_fault(desk, tmp_path, lambda run: run.kill()):
         eventually(lambda: guard_confirmed(tmp_path))
     assert not desk.instrument.outputs_on
+    assert not alarms.standing()  # It was an emulator.
     assert measured_in(tmp_path / "out") == [1]
     assert cli(*RUN, "--resume").code == 0
     assert measured_in(tmp_path / "out") == [1, 2]
     assert [sitting["outputs_off"] for sitting in record_in(tmp_path)["sittings"]] == [None, True]
+
+
+def test_a_killed_run_on_a_real_set_bars_the_bench_until_a_person_clears_its_alarm(desk, tmp_path, cli, monkeypatch):
+    def kill(run):
+        while_going.update(alarms.standing())
+        run.kill()
+
+    while_going = {}
+    with in_the_second_fault(desk, tmp_path, kill, serial=b"12345678"):
+        eventually(lambda: guard_confirmed(tmp_path))
+    assert not while_going
+    for command in ((*RUN, "--resume"), ("bench", "check", "bench.toml", "--yes")):
+        desk.heard.clear()
+        refused = cli(*command)
+        assert (refused.code, "TSOSTA" in "".join(desk.heard)) == (2, False)
+        assert all(words in refused.err for words in (WARNING, "bench.toml", "relayproof bench clear"))
+    for typed, code in (("", 3), ("no\n", 3), ("yes\n", 0)):
+        monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+        cleared = cli("bench", "clear")
+        assert (cleared.code, WARNING in cleared.err) == (code, True)
+    assert cli(*RUN, "--resume").code == 0
+    assert not alarms.standing()
 
 
 def test_a_set_that_will_not_switch_off_raises_the_alarm_and_the_guard_goes_on_trying(desk, tmp_path):

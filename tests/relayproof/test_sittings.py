@@ -3,6 +3,7 @@
 import errno
 import io
 import subprocess
+from contextlib import closing
 from pathlib import Path
 from typing import ClassVar
 
@@ -10,7 +11,9 @@ import pytest
 
 import relayproof
 from commissioning.journal import Journal
-from relayproof import InputError, InstrumentError
+from drivers.bench_file import driver_named
+from relayproof import InputError, InstrumentError, alarms
+from relayproof.station import Station
 from simulated_hardware.test_set import VirtualTestSet
 from tests.jobs import HEAD, SHORT, job, stage, table, wanted, zone
 
@@ -153,6 +156,44 @@ def test_outputs_not_confirmed_off_raise_the_alarm_and_forbid_a_pass(site, pdf_t
     assert "NOT CONFIRMED OFF" in pdf_text()
 
 
+def test_an_alarm_bars_real_instruments_and_no_simulated_one(site, tmp_path, monkeypatch):
+    monkeypatch.setattr("relayproof.runs.write_outputs", lambda *_: None)
+    StandIn.mishaps["off", 1] = InstrumentError("no answer")
+    site()
+    played = StandIn.events.count("play")
+    with pytest.raises(InputError, match=r"(?s)An alarm stands.*MAY STILL BE ON.*Test set: no answer"):
+        site(retest=["1"])
+    assert StandIn.events.count("play") == played
+
+    monkeypatch.setattr("drivers.bench_file.driver_named", driver_named)
+    assert relayproof.run(JOB, tmp_path / "simulator").verdict == "pass"
+    clock = relayproof.VirtualClock()
+    with relayproof.emulating(["megger-smrt"], JOB, clock=clock) as bench:
+        assert relayproof.run(JOB, tmp_path / "emulator", bench=bench, yes=True, clock=clock).verdict == "pass"
+    assert len(alarms.standing()) == 1
+
+
+def test_primary_current_that_was_not_confirmed_off_leaves_an_alarm(site):
+    class Gone(Person):
+        def number(self, *_, **__):
+            raise InstrumentError("nobody is there")
+
+    bench = relayproof.parse_bench('format = 1\n[test_set]\ndriver = "stand-in"')
+    with closing(Station.of(bench, Gone(), relayproof.VirtualClock())) as station:
+        station.connect()
+        with pytest.raises(InstrumentError):
+            station.rig.primary_injector.inject(100)
+    (words,) = alarms.standing().values()
+    assert words.startswith("PRIMARY CURRENT MAY STILL BE ON")
+
+
+def test_no_run_starts_if_its_alarm_could_not_be_kept(site, monkeypatch):
+    monkeypatch.setenv("RELAYPROOF_ALARMS", __file__)
+    with pytest.raises(InputError, match="No alarm could be kept"):
+        site()
+    assert "play" not in StandIn.events
+
+
 def test_a_power_cut_at_any_point_loses_and_doubles_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr("relayproof.runs.write_outputs", lambda *_: None)
     whole = relayproof.run(JOB, tmp_path / "whole")
@@ -264,6 +305,7 @@ def test_an_instrument_that_cannot_be_seen_off_on_connecting_raises_the_alarm(si
     StandIn.mishaps |= {("open", 1): InstrumentError("C1 is on"), ("off", 1): InstrumentError("C1 is on")}
     with pytest.raises(InputError, match="C1 is on"):
         site(operator=(person := Person()))
+    assert "C1 is on" in "".join(alarms.standing().values())
     assert "OUTPUTS MAY STILL BE ON" in person.alarms[0]
 
 

@@ -6,8 +6,7 @@ from pathlib import Path
 from flask import current_app
 
 from commissioning.errors import InputError
-from commissioning.files.confinement import check_within
-from relayproof.console.live import alarms
+from relayproof import alarms
 from relayproof.console.live.handle import LiveRun
 from relayproof.console.live.messages import Orders
 
@@ -16,8 +15,7 @@ _PATIENCE_S = 60
 
 
 class Desk:
-    def __init__(self, root: Path) -> None:
-        self._root = root
+    def __init__(self) -> None:
         self._runs: dict[Path, LiveRun] = {}
         self._latest: LiveRun | None = None
         self._starting = threading.Lock()
@@ -31,19 +29,6 @@ class Desk:
         """The latest run, if it ended while another page was open."""
         return self._latest if self._latest and self._latest.ended.is_set() and not self._latest.read else None
 
-    def alarms(self) -> dict[Path, str]:
-        """Those that stand, with their words. The run that is going speaks for itself."""
-        with self._starting:
-            own = going.orders.alarm if (going := self.going) else None
-            return {alarm: words for alarm, words in alarms.standing(self._root).items() if alarm != own}
-
-    def acknowledge(self, name: str) -> bool:
-        """False if no such alarm stands."""
-        if alarm := next((alarm for alarm in self.alarms() if alarm.name == name), None):
-            check_within(alarm)
-            alarm.unlink(missing_ok=True)
-        return alarm is not None
-
     def run_in(self, folder: Path) -> LiveRun | None:
         """The latest sitting that this console started there, whether or not it has ended."""
         return self._runs.get(folder)
@@ -52,11 +37,8 @@ class Desk:
         with self._starting:
             if self.going:
                 raise InputError("A run is still going. Stop it, or let it finish.")
-            if orders.alarm:
-                # On any bench, since two bench files can reach one instrument.
-                if alarms.standing(self._root):
-                    raise InputError("An alarm stands. Switch off by hand and acknowledge it before using a bench.")
-                alarms.arm(orders.alarm, orders.subject)
+            if orders.bench and alarms.standing():
+                raise InputError("An alarm stands. Switch off by hand and acknowledge it before using a bench.")
             self._latest = self._runs[orders.out] = run = LiveRun(orders)
         return run
 

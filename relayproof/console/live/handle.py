@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from commissioning.journal import Follower, History
 from commissioning.shot_log import LoggedState
 from drivers.processes import start_apart
-from relayproof.console.live.alarms import UNACCOUNTED_FOR
+from relayproof.alarms import UNACCOUNTED_FOR
 from relayproof.console.live.messages import Answer, Command, Event, Message, Orders, Question
 from relayproof.outputs import JOURNAL
 

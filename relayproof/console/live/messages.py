@@ -33,13 +33,6 @@ class Orders(Message):
     retest: list[str]
     unwatched_limit_s: float
     """For a bench. A simulation goes on unwatched."""
-    alarm: Path | None
-    """For a bench: the file that the run removes once it has seen everything off."""
-
-    @property
-    def subject(self) -> str:
-        bench, run = (path.relative_to(self.root).as_posix() for path in (self.bench or self.root, self.out))
-        return f"Bench {bench}, run {run}."
 
 
 class Question(BaseModel):

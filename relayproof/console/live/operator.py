@@ -1,21 +1,17 @@
 """The operator, reached through the console's page."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from drivers.roles import Readout
 from drivers.terminal import TerminalOperator
-from relayproof.console.live import alarms
 from relayproof.console.live.line import Line
 from relayproof.console.live.messages import Event, Question
-from relayproof.station import SWITCH_OFF_NOW
 
 
 @dataclass(frozen=True)
 class PageOperator:
     line: Line
-    doubts: list[str] = field(default_factory=list)
-    """The alarms that must outlast the run."""
 
     def tell(self, text: str) -> None:
         self.line.send(Event(kind="told", text=text.strip("\n")))
@@ -23,9 +19,6 @@ class PageOperator:
     def alarm(self, text: str) -> None:
         """In the terminal too, since the page may be what has gone."""
         self.line.send(Event(kind="alarm", text=text))
-        if text != SWITCH_OFF_NOW and (orders := self.line.orders).alarm:
-            self.doubts.append(text)
-            alarms.reword(orders.alarm, self.doubts, orders.subject)
         TerminalOperator().alarm(text)
 
     def confirm(self, question: str) -> bool:

@@ -27,8 +27,6 @@ def main() -> None:
     operator = PageOperator(line := Line())
     try:
         line.send(_outcome(line, operator))
-        if line.orders.alarm and not operator.doubts:
-            line.orders.alarm.unlink(missing_ok=True)
     finally:
         line.close()
 
