@@ -39,3 +39,9 @@ class Yard:
         begun = sitting.begin(self.plan, self.station, None, (), yes=True)
         sitting.work(self.plan, self.station, journal, begun, lambda _: None, yes=True)
         return journal.history.record()
+
+
+def low_voltage_set(alike=True, capacitive=True, **keys):
+    section = table("[vt]", test_primary_v=[10000], capacitive=capacitive, **keys)
+    winding = table("[[vt.windings]]", name="Main", ratio="132000/110", nameplate="0.5/3P")
+    return job(section, winding, table("[vt.tolerances]", sister_percent_of_class=100) * alike, head=SITE)

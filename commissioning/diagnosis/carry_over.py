@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from commissioning.diagnosis.evidence import Evidence, function_of, is_symptom
+from commissioning.diagnosis.evidence import Evidence, function_of, is_early, is_symptom
 from commissioning.diagnosis.hypothesis import Hypothesis
 from commissioning.diagnosis.relay import Relay
 from commissioning.findings import Suspect
@@ -27,7 +27,7 @@ def hastened(evidence: Evidence, slow: Sequence[Measurement]) -> list[Measuremen
 
     def could_be(m: Measurement) -> bool:
         untimed = m.procedure in _FORGETTING and m.element in elements and m.verdict == "inconclusive"
-        return untimed or _is_early(m) or (m.quantity == "operation" and bool(m.measured)) or m.note.startswith("void")
+        return untimed or is_early(m) or (m.quantity == "operation" and bool(m.measured)) or m.note.startswith("void")
 
     fed = (m for m in evidence.results if function_of(m) not in _WITHOUT_CURRENT and evidence.contact(m) in contacts)
     return [m for m in fed if is_symptom(m) and m not in slow and could_be(m)]
@@ -56,10 +56,6 @@ def _is_too_slow(result: Measurement) -> bool:
     return (result.measured or result.at_least or 0) > result.expected
 
 
-def _is_early(result: Measurement) -> bool:
-    return result.quantity == "trip_time" and result.measured is not None and result.measured < (result.low or 0)
-
-
 def _ever_sooner(results: Sequence[Measurement]) -> list[Measurement]:
     """A reset can be so slow that it spoils its own test. Then like shots trip sooner and sooner."""
     proved = {m.element for m in results if m.procedure == "overcurrent.reset" and m.verdict == "pass"}
@@ -68,7 +64,7 @@ def _ever_sooner(results: Sequence[Measurement]) -> list[Measurement]:
         if m.procedure == "overcurrent.timing" and m.element not in proved and m.measured is not None:
             repeats.setdefault((m.element, m.expected), []).append(m)
     for own in repeats.values():
-        sooner = all(_is_early(b) and (b.measured or 0) < _SOONER * (a.measured or 0) for a, b in pairwise(own))
+        sooner = all(is_early(b) and (b.measured or 0) < _SOONER * (a.measured or 0) for a, b in pairwise(own))
         if len(own) >= _LEAST_REPEATS and sooner:
             return [m for m in own if is_symptom(m)]
     return []

@@ -72,13 +72,14 @@ class Fit:
 
     @property
     def is_slower(self) -> bool:
-        return "delay" in self.dial.setting and self.way > 0
+        return ("delay" in self.dial.setting or self.dial.setting == "reclaim time") and self.way > 0
 
     @property
     def _signature(self) -> Signature | None:
         if self.dial.setting.startswith(("inner", "transit") if self.way > 0 else "outer"):
             return unblocked
-        return partial(outlasted, self.dial.element) if self.is_slower else None
+        says = unready if self.dial.setting == "reclaim time" else outlasted
+        return partial(says, self.dial.element) if self.is_slower else None
 
     def hypothesis(self) -> Hypothesis:
         dial, place = self.dial, self.tried.index(self.best)
@@ -112,11 +113,9 @@ class Fit:
         return value
 
     def _could_be(self, hint: float, value: float, bounded: bool) -> bool:
-        return (
-            (hint - value) * self.way > 0
-            if bounded
-            else abs(hint - value) <= max(0.02 * abs(value), 0.008 * (self.dial.unit == "s"))
-        )
+        if bounded:  # A bound that is barely outside the limits suggests no slip in particular.
+            return (hint - value) * self.way > 0 and abs(value - self.dial.value) > self.dial.value / 4
+        return abs(hint - value) <= max(0.02 * abs(value), 0.008 * (self.dial.unit == "s"))
 
     def _narrowed(self, near: float, best: float, far: float) -> float:
         """By golden sections. Of two values that fit alike, the nearer is kept."""
@@ -176,6 +175,12 @@ def outlasted(elements: str, result: Measurement) -> bool | None:
     """A search holds each shot only for the approved delay, so it finds nothing of a slower element."""
     untimed = result.quantity != "trip_time" or result.verdict == "inconclusive"
     return (result.element in elements.split(", ") and untimed and result.measured is None) or None
+
+
+def unready(element: str, result: Measurement) -> bool | None:
+    """A plan waits only for the approved reclaim time, so the next sequence finds some shots already used."""
+    unread = result.measured is None or result.quantity == "operation"
+    return (result.element == element and result.quantity != "reclaim_time" and unread) or None
 
 
 def unblocked(result: Measurement) -> bool | None:

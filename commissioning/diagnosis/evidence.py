@@ -83,6 +83,10 @@ def is_slightly_out(result: Measurement) -> bool:
     return result.measured is not None and abs(result.measured - result.expected) < 0.3 * abs(result.expected)
 
 
+def is_early(result: Measurement) -> bool:
+    return result.quantity == "trip_time" and result.measured is not None and result.measured < (result.low or 0)
+
+
 def is_resting(result: Measurement) -> bool:
     """Whether it rests on the elements, as a scheme's does, and so fails with them."""
     return result.procedure.startswith(("schemes.", "system.", "swing."))

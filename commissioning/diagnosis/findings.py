@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from commissioning.diagnosis import plant, wording
-from commissioning.diagnosis.evidence import Evidence, function_of, is_symptom
+from commissioning.diagnosis.evidence import Evidence, function_of, is_early, is_symptom
 from commissioning.diagnosis.fragments import fragments
+from commissioning.diagnosis.replay.shots import Replay
 from commissioning.diagnosis.search import Explanation, Search
 from commissioning.diagnosis.telling_apart import deciding_test
 from commissioning.findings import UNEXPLAINED, Finding
@@ -38,11 +39,12 @@ def _of_relay(job: Job, results: Sequence[Measurement], shots: Sequence[LoggedSh
 
 def _finding(found: Explanation, search: Search, evidence: Evidence) -> Finding:
     among, rivals = evidence.results, found.rivals
-    sentences = wording.evidence(found.explained, among)
+    sentences = wording.evidence(found.explained, among, _spoilt(found, search.scoring.replay, among))
     if shown := next((m.note for m in found.explained if function_of(m) == "metering" and m.measured and m.note), ""):
         sentences.append(f"By the display: {shown}.")
     if found.following:
-        sentences.append(f"It may also account for {wording.counted(len(found.following))}: repeat them afterwards.")
+        them = "them" if len(found.following) > 1 else "it"
+        sentences.append(f"It may also account for {wording.counted(len(found.following))}: repeat {them} afterwards.")
     if rivals:
         others = [_continuing(rival.cause.partition("; approved")[0]) for rival in rivals[:_MOST_RIVALS_NAMED]]
         more = len(rivals) - len(others)
@@ -58,6 +60,25 @@ def _finding(found: Explanation, search: Search, evidence: Evidence) -> Finding:
         measurements=tuple(sorted(m.id for m in (*found.explained, *found.following))),
         alternatives=tuple(rival.suspect for rival in rivals),
     )
+
+
+def _spoilt(found: Explanation, replay: Replay, among: Sequence[Measurement]) -> dict[int, str]:
+    """How a mistake in some elements spoilt tests that show nothing against the element which they were for."""
+    blamed, is_stray = found.best.elements, found.best.suspect.kind == "stray"
+    if not (is_stray or blamed <= replay.elements() | {m.element for m in among if function_of(m) == "schemes"}):
+        return {}  # A lead, a contact or a setting that elements share.
+    closers, spoilt = replay.closers(found.best.relay), {}
+    overtaken, first = [], set[str]()
+    for m in found.explained:
+        own, closing = set(m.element.split(", ")), closers.get(m.id, set())
+        # One mistake can be in several elements, as when zone 1 reaches into the timing of zone 2.
+        if (others := closing & blamed - own) and (not own & blamed or (is_early(m) and not own & closing)):
+            overtaken.append(m.id)
+            first |= others
+        elif not own & blamed:
+            spoilt[m.id] = "in consequence"
+    who = "that stage" if is_stray else " or ".join(sorted(first))
+    return spoilt | dict.fromkeys(overtaken, f"by {who} tripping first")
 
 
 def _continuing(sentence: str) -> str:

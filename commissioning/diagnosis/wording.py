@@ -1,6 +1,6 @@
 """Results in a few words: what was wrong, and what beside it was right."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from commissioning.diagnosis.evidence import function_of
 from commissioning.faults import EARTH_FAULTS, FAULTS
@@ -14,11 +14,20 @@ _PHASE_FAULTS = tuple(fault for fault in FAULTS if fault not in EARTH_FAULTS)
 _BY_DIFFERENCE = ("s", "deg", "Hz", "percent", "arcmin")
 
 
-def evidence(results: Sequence[Measurement], among: Sequence[Measurement]) -> list[str]:
-    """Sentences on these results, and on those beside them that passed."""
-    sentences = [f"Wrong: {_wrong(results, among)}."]
-    if right := _right(results, among):
+def evidence(
+    results: Sequence[Measurement], among: Sequence[Measurement], spoilt: Mapping[int, str] | None = None
+) -> list[str]:
+    """Sentences on these results, and on those beside them that passed.
+
+    ``spoilt`` says how, by ``id``, for those that show nothing against the element that they tested.
+    """
+    spoilt = spoilt or {}
+    own = [m for m in results if m.id not in spoilt]
+    sentences = [f"Wrong: {_wrong(own, among)}."] if own else []
+    if right := _right(own or results, among):
         sentences.append(f"Right: {right}.")
+    for how in sorted(set(spoilt.values())):
+        sentences.append(f"Spoilt {how}: {_wrong([m for m in results if spoilt.get(m.id) == how], among)}.")
     # Only simple acceptance fails such a result.
     if doubtful := sum(m.verdict == "fail" and m.judged("guarded") != "fail" for m in results):
         sentences.append(f"Outside the limits by less than the reading's uncertainty: {doubtful} of {len(results)}.")
@@ -68,7 +77,11 @@ def _grouped(results: Iterable[Measurement]) -> list[list[Measurement]]:
     groups: dict[object, list[Measurement]] = {}
     for result in results:
         groups.setdefault((_kind(result), result.measured is None), []).append(result)
-    return sorted(groups.values(), key=lambda own: (own[0].measured is None or own[0].quantity in WORDS, -len(own)))
+    return sorted(groups.values(), key=lambda own: (not _has_number(own[0]), -len(own)))
+
+
+def _has_number(result: Measurement) -> bool:
+    return (result.measured is not None and result.quantity not in WORDS) or bool(_bound(result))
 
 
 def _subject(results: Sequence[Measurement], among: Sequence[Measurement]) -> str:
@@ -76,7 +89,8 @@ def _subject(results: Sequence[Measurement], among: Sequence[Measurement]) -> st
     quantity = _QUANTITIES.get(first.quantity, first.quantity.replace("_", " "))
     elements = listed(name for m in results for name in m.element.split(", "))
     if len(results) == 1 and first.verdict != "pass":
-        return f"{elements} {quantity} at {describe(first.point)}"
+        point = describe(first.point)
+        return f"{elements} {quantity}" + f" at {point}" * (point != f"the {quantity}")
     if all(m.quantity == "reach" and 180 < float(m.point.get("angle_deg", 0)) % 360 < 300 for m in results):
         quantity = "reach behind the relay"
     faults = [fault for fault in FAULTS if any(m.point.get("fault") == fault for m in results)]
@@ -91,6 +105,9 @@ def _subject(results: Sequence[Measurement], among: Sequence[Measurement]) -> st
 def _departure(results: Sequence[Measurement]) -> str:
     first = results[0]
     if first.measured is None:
+        if bound := _bound(first):
+            advice = f"; {first.note}" * first.note.startswith("if ")
+            return f"{bound} for {amount(first.expected, first.unit)}{advice}"
         notes = [m.note.partition(": ")[2] if m.note.startswith("no boundary") else m.note for m in results]
         if len(set(notes)) == 1 and notes[0]:
             return notes[0]
@@ -107,6 +124,17 @@ def _departure(results: Sequence[Measurement]) -> str:
         errors, unit = [100 * (own / expected - 1) for own, expected in pairs], "percent"
     sides = ([-error for error in errors if error < 0], [error for error in errors if error >= 0])
     return " or ".join(f"{_span(own, unit, 2)} {word}" for own, word in zip(sides, words, strict=True) if own)
+
+
+def _bound(result: Measurement) -> str:
+    """The one that lies beyond the limits, of a reclaim time. That is bracketed, and never measured."""
+    if result.quantity != "reclaim_time":
+        return ""
+    if result.at_most is not None and result.low is not None and result.at_most < result.low:
+        return f"{_span([result.at_most], result.unit, 4)} or less"
+    if result.at_least is not None and result.high is not None and result.at_least > result.high:
+        return f"{_span([result.at_least], result.unit, 4)} or more"
+    return ""
 
 
 def _span(values: Sequence[float], unit: str, figures: int) -> str:

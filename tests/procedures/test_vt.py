@@ -9,7 +9,7 @@ from relayproof.assessing import assess
 from reports.plots import vt
 from simulated_hardware.defects.vt import DEFECTS
 from tests.crews import JOBS, assessed, filled_tables, judged
-from tests.cts import SITE, Yard, simulated
+from tests.cts import SITE, Yard, low_voltage_set, simulated
 from tests.jobs import job, of, table
 
 HEADER = "Primary voltage (kV),Secondary voltage (V),Phase error (min)\n"
@@ -154,12 +154,6 @@ def test_a_primary_that_may_be_live_stops_the_run():
 def test_a_wrong_ratio_fails_at_every_voltage(tmp_path, nameplate, error, test_v):
     row = f"{test_v / 1e3:.5f},{test_v / 100 * (1 + error):.5f},0.0\n"
     assert of(assessed(tmp_path, vt_job(nameplate, test_v), HEADER + row), "vt.ratio", verdict="fail")
-
-
-def low_voltage_set(alike=True, **keys):
-    section = table("[vt]", test_primary_v=[10000], capacitive=True, **keys)
-    winding = table("[[vt.windings]]", name="Main", ratio="132000/110", nameplate="0.5/3P")
-    return job(section, winding, table("[vt.tolerances]", sister_percent_of_class=100) * alike, head=SITE)
 
 
 def test_two_vts_that_may_both_be_in_class_agree_unless_the_job_says_otherwise(tmp_path):

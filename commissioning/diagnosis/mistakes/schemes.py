@@ -151,8 +151,10 @@ def _reclosing(at: Proposing, shots: int) -> Iterator[Hypothesis]:
         cause = f"The contacts {' and '.join(f'“{name}”' for name in crossed)} appear to be crossed"
         yield at.mistake(suspect, cause, signature=_where(lambda m: contact(m) in crossed or m.measured is None))
     lasting = [m for m in failures if _sequence(m).startswith("Lasting") and m.quantity == "operation"]
+    # A reclaim time that outlasts the wait between sequences uses up shots too.
+    is_unready = any(m.quantity == "reclaim_time" and (m.at_least or 0) > m.expected for m in failures)
     for output, way in ((names.CLOSE, 1), (names.LOCKOUT, -1)):
-        if any(contact(m) == output for m in lasting):
+        if any(contact(m) == output for m in lasting) and not (is_unready and way < 0):
             signature = _where(lambda m: _sequence(m).startswith(("Lasting", "New fault")))
             yield _miscounted(at, _RECLOSE, "number of shots", shots, way, signature)
 

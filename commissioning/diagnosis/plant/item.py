@@ -63,4 +63,7 @@ def _written(result: Measurement) -> str:
         return f"{quantity}: {result.note}"
     above = result.high is not None and result.measured > result.high
     limit = f"at most {amount(result.high or 0, unit)}" if above else f"at least {amount(result.low or 0, unit)}"
-    return f"{quantity} {amount(float(f'{result.measured:.3g}'), unit)} ({limit})"
+    if result.high and result.low == -result.high:
+        limit = f"limit ±{amount(result.high, unit)}"
+    sister = f" {result.note}" * result.note.startswith("beside phase")
+    return f"{quantity} {amount(float(f'{result.measured:.3g}'), unit)}{sister} ({limit})"

@@ -17,6 +17,7 @@ _OWN_ERROR = 0.3
 """Of the tightest limit: what a sound winding may add to a wrong ratio."""
 _BEYOND_A_BURDEN = 4
 """Of the tightest limit: no likely burden pulls a winding further."""
+_WHICH_IS_OUT = "A comparison cannot say which VT is out of class: that takes a voltage at which the class holds."
 
 
 def findings(job: Job, results: Sequence[Measurement]) -> Iterator[Finding]:
@@ -29,8 +30,11 @@ def findings(job: Job, results: Sequence[Measurement]) -> Iterator[Finding]:
             yield item.finding("reversed", cause, [*reversals, *angles], advice)
         elif angles and not ratios:
             what = "a reactor that does not match its capacitors" if capacitive else "too reactive a burden"
-            cause = f"{item.name} has the right ratio and the wrong angle: it appears to have {what}"
-            yield item.finding("detuned" if capacitive else "high-burden", cause, angles)
+            cause, advice = f"{item.name} has the right ratio and the wrong angle: it appears to have {what}", ""
+            if not item.failed("phase_displacement"):
+                cause = f"{item.name} differs from its sisters in angle: if they are right, it may have {what}"
+                advice = _WHICH_IS_OUT
+            yield item.finding("detuned" if capacitive else "high-burden", cause, angles, advice)
         if any(m.measured is not None for m in ratios):
             yield _of_ratio(item, [*ratios, *([] if reversals else angles)], capacitive)
 
@@ -38,7 +42,7 @@ def findings(job: Job, results: Sequence[Measurement]) -> Iterator[Finding]:
 def _of_ratio(item: Item, failures: Sequence[Measurement], capacitive: bool) -> Finding:
     ratios = item.failed("ratio_error") or item.failed("ratio_difference")
     percent = fmean(m.measured for m in ratios if m.measured is not None)
-    reads = f"{item.name} reads {abs(percent):.2g} % {'high' if percent > 0 else 'low'}"
+    reads = f"reads {abs(percent):.2g} % {'high' if percent > 0 else 'low'}"
     fields = {"apparent": float(f"{percent:.3g}"), "approved": 0, "unit": "percent"}
     # Sisters are held closer to each other than to their class, which says what a burden can do.
     tightest = min(m.high or 0 for m in [m for m in item.results if m.quantity == "ratio_error"] or ratios)
@@ -55,11 +59,10 @@ def _of_ratio(item: Item, failures: Sequence[Measurement], capacitive: bool) -> 
     tied = [own for own in others if rated]
     advice = " ".join(f"It cannot be told apart from {words}: {test}." for _, words in tied)
     alternatives = tuple(Suspect(kind=own, element=item.element, setting=f"phase {item.phase}") for own, _ in tied)
-    return item.finding(
-        kind,
-        f"{reads}: it appears to have {words}",
-        failures,
-        advice or f"To confirm, {test}." * bool(rival),
-        alternatives=alternatives,
-        **fields,
-    )
+    cause, advice = f"{item.name} {reads}: it appears to have {words}", advice or f"To confirm, {test}." * bool(rival)
+    if not item.failed("ratio_error"):
+        # A wound VT that reads a little high may only have the lightest burden.
+        guess = f": if they are right, it may have {words}" * bool(rival or rated)
+        cause = f"{item.name} differs from its sisters, and {reads}er than the nearest{guess}"
+        advice = f"{_WHICH_IS_OUT} {advice}".strip()
+    return item.finding(kind, cause, failures, advice, alternatives=alternatives, **fields)

@@ -69,6 +69,20 @@ class Replay:
                 unbidden.append(answer.contact)
         return np.maximum.reduceat(np.maximum(-best[0], best[1]), self._firsts), frozenset(unbidden)
 
+    def closers(self, relay: Relay) -> dict[int, set[str]]:
+        """By each result's ``id``, the elements of this relay that would close its contact when it did close."""
+        found: dict[int, set[str]] = {}
+        for function, answer in answers(relay, self.inputs, self._job) if self.shots else ():
+            error = self._judge(answer, self._operating_s(function, answer.operate_ms))[0][1]
+            for column in np.flatnonzero(self._closed & (error < 1)).tolist():
+                found.setdefault(self.served[column].id, set()).add(answer.element)
+        return found
+
+    def elements(self) -> set[str]:
+        """Those of the approved relay that have a model."""
+        found = answers(Relay(self._job.settings), self.inputs, self._job) if self.shots else ()
+        return {answer.element for _, answer in found}
+
     def at_once(self, contact: str) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """The shots in which it closed with no delay, and those in which it stayed open for longer."""
         watched = np.array([shot.contact == contact for shot in self.shots], dtype=bool) & ~self._early
