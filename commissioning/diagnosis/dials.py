@@ -87,7 +87,7 @@ class Fit:
         value = self._narrowed(near, self.best, far)
         further = dial.beyond(far, self.way)
         bounded = far != self.best and all(self.loss(v) <= self.loss(value) + 0.3 for v in (far, further or far))
-        hints = (words for at, words in dial.hints.items() if self._could_be(at, value, bounded))
+        hints = (words for at, words in dial.hints.items() if self._could_be(at, value))
         shown = round(value, math.ceil(-math.log10(dial.step / 6)))
         apparent = amount(shown, dial.unit) + bounded * (" or more" if self.way > 0 else " or less")
         several = len(dial.members) > 1 and len({member.value for member in dial.members}) > 1
@@ -112,9 +112,8 @@ class Fit:
                 value = further
         return value
 
-    def _could_be(self, hint: float, value: float, bounded: bool) -> bool:
-        if bounded:  # A bound that is barely outside the limits suggests no slip in particular.
-            return (hint - value) * self.way > 0 and abs(value - self.dial.value) > self.dial.value / 4
+    def _could_be(self, hint: float, value: float) -> bool:
+        """A value that is only bounded could lie anywhere beyond, which is no evidence for one slip."""
         return abs(hint - value) <= max(0.02 * abs(value), 0.008 * (self.dial.unit == "s"))
 
     def _narrowed(self, near: float, best: float, far: float) -> float:
@@ -142,6 +141,7 @@ def fit(
     direct = [m for m in results if m.element == dial.element and math.isclose(m.expected, dial.value, rel_tol=1e-4)]
     wrong = (m for m in direct if m.verdict != "pass")
     read = [value for m in wrong for value in (m.measured, m.at_least, m.at_most) if value is not None]
+    measured_wrong = [m.measured for m in direct if m.verdict != "pass" and m.measured and m.unit == dial.unit != "s"]
     passed = [m.measured for m in direct if m.verdict == "pass" and m.measured and dial.setting == "pickup"]
 
     @cache
@@ -167,6 +167,10 @@ def fit(
             if (loss_at(value) > least + 1 or idle > patience) and not short_of_a_reading:
                 break
             least = min(least, loss_at(value))
+        # Where another error would excuse the result as well, the fit is flat, and the steps can pass over a reading.
+        if least >= standing - _FLAT and (beyond := [own for own in measured_wrong if (own - dial.value) * way > 0]):
+            tried = sorted({*tried, median(beyond)}, reverse=way < 0)
+            least = loss_at(median(beyond))
         fits += [Fit(dial, way, tried, loss_at)] * (least < standing - _FLAT)
     return min(fits, key=lambda own: own.loss(own.best), default=None)
 

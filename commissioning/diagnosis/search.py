@@ -14,7 +14,7 @@ from commissioning.diagnosis.hypothesis import Hypothesis
 from commissioning.diagnosis.mistakes import tuning
 from commissioning.diagnosis.relay import Relay
 from commissioning.diagnosis.scoring import Scoring
-from commissioning.diagnosis.ties import rivals
+from commissioning.diagnosis.ties import no_more_than_shown, rivals
 from commissioning.diagnosis.trials import Round, Trial, best_of
 from commissioning.record import Measurement
 
@@ -48,17 +48,20 @@ class Search:
         return self.scoring.among(self.scoring.open)
 
     def explanations(self) -> list[Explanation]:
-        """A wrong rated frequency is supposed only where two other mistakes do not account for the failures."""
-        symptoms, found = self.symptoms, self._in_order()
+        """A wrong rated frequency is supposed where it leaves its own mark, or two other mistakes will not do."""
+        evidence, symptoms, found = self._evidence, self.symptoms, self._in_order()
         first = list(islice(found, 3))
         left = (self.scoring.open & ~self.scoring.resting & ~self.scoring.mute).sum()
         rewired = any(own.best.suspect.kind in ("wiring", "stray") for own in first[:2])
         # Filters that are tuned wrongly read low, which no other slip makes every input do.
         gain = first[0].best if first and tuning.reads_low(first[0].best.suspect) else None
-        if gain or ((len(first) > 2 or left >= _SCATTERED) and not rewired and tuning.is_widespread(self._evidence)):
+        marked = gain or tuning.widens_restraint(evidence, symptoms)
+        if marked or ((len(first) > 2 or left >= _SCATTERED) and not rewired and tuning.is_widespread(evidence)):
             own, resting = ([m for m in symptoms if is_resting(m) == rests] for rests in (False, True))
-            tied = [gain, *first[0].rivals] if gain and len(first) == 1 else []
-            return [Explanation(tuning.mistuned(self._evidence), tied, own, resting)]
+            tied = [first[0].best, *first[0].rivals] if marked and len(first) == 1 else []
+            return [Explanation(tuning.mistuned(evidence), tied, own, resting)]
+        if len(first) == 1 and tuning.could_raise(first[0].best.suspect, evidence):
+            return [replace(first[0], rivals=[*first[0].rivals, tuning.mistuned(evidence)])]
         return [*first, *found]
 
     def _in_order(self) -> Iterator[Explanation]:
@@ -96,6 +99,7 @@ class Search:
                 trials = self._trials()
             if not (best := best_of(trials)):
                 return
+            best = no_more_than_shown(best, trials)
             found, fixed = best.hypothesis, best.score.fixed
             follows = following(self._evidence, scoring, self._relay, found, fixed)
             self._relay = found.relay

@@ -60,7 +60,7 @@ def deciding_test(one: Hypothesis, other: Hypothesis, replay: Replay, results: S
     """As a sentence."""
     # Which loops a miswired distance relay releases is its maker's choice, so no outcome can be promised.
     unforeseeable = "distance" in job.functions and one.relay.wiring != other.relay.wiring
-    unforeseeable |= one.suspect.setting == "rated frequency"
+    unforeseeable |= "rated frequency" in (one.suspect.setting, other.suspect.setting)
     if not unforeseeable and (shot := _deciding_shot((one, other), replay, results, job)):
         return shot
     check = other.check or one.check or _BY_THE_SETTINGS

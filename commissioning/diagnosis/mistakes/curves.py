@@ -16,6 +16,8 @@ from commissioning.overcurrent.settings import Stage
 from commissioning.points import amount
 
 _SECOND_MISTAKE = 1.0
+_AT_ONCE = 3.5
+"""Trips with no delay at every multiple are likelier from an instantaneous stage than from the fastest of curves."""
 _SAME_MULTIPLIER = 0.05
 _FAR_MULTIPLIER = 0.1
 """Some curves differ only by a factor. Of those, the one that needs least change of multiplier comes first."""
@@ -24,15 +26,18 @@ _FAR_MULTIPLIER = 0.1
 def mistakes(at: Proposing, stage: Stage) -> Iterator[Hypothesis]:
     def on(curve: str, **changes: Any) -> Hypothesis:
         settings = at.changed("stages", [stage.name], lambda own: replace(own, curve=curve, table=(), **changes))
-        return at.choice(stage.name, "curve", (curve, stage.curve), settings)
+        return replace(at.choice(stage.name, "curve", (curve, stage.curve), settings), cost=no_curve_seen)
 
     def fitted(curve: str, words: str, **changes: Any) -> Hypothesis:
         definite = stage.curve == "definite"
         approved = f"at {amount(stage.delay_s, 's')}" if definite else f"with {amount(stage.time_multiplier, '')}"
         cause = f"{as_if(stage.name, 'curve', words)}; approved {stage.curve} {approved}"
-        return replace(on(curve, **changes), cause=cause, cost=FITTED + _SECOND_MISTAKE, compound=True)
+        return replace(
+            on(curve, **changes), cause=cause, cost=max(FITTED + _SECOND_MISTAKE, no_curve_seen), compound=True
+        )
 
-    timed = _timed(at, stage)
+    timed, at_once_s = _timed(at, stage), at.evidence.job.tolerances.trip_time(0).ceiling
+    no_curve_seen = _AT_ONCE if timed and all(time_s < at_once_s for _, time_s in timed) else 0
     if timed and stage.curve != "definite":
         delay_s = round(median(time_s for _, time_s in timed), 2)
         yield fitted("definite", f"definite time, at {amount(delay_s, 's')}", delay_s=delay_s)

@@ -1,6 +1,8 @@
 """A relay set for the other rated frequency. Its filters then ripple, by an amount that depends on their design."""
 
-from statistics import median
+import math
+from collections.abc import Sequence
+from statistics import fmean, median
 
 from commissioning.diagnosis.evidence import Evidence, function_of, is_resting
 from commissioning.diagnosis.hypothesis import Hypothesis
@@ -22,6 +24,10 @@ _SET_IN = {"A", "V", "W"}
 _LEAST_WRONG = 0.3
 _OF_THE_KINDS = 0.5
 """Of the pairs of an element and a quantity."""
+_AXES = 50 / 60
+"""A cycle's sine and cosine filters differ in gain by the ratio of the frequencies, so a phasor traces an ellipse."""
+_SAME_ANGLE_DEG = 0.5
+_LINE_LEVELS = ("pickup", "high starter")
 
 
 def reads_low(suspect: Suspect) -> bool:
@@ -29,6 +35,35 @@ def reads_low(suspect: Suspect) -> bool:
     if not (suspect.setting.startswith(GAIN) and isinstance(suspect.apparent, float)):
         return False
     return _GAINS[0] < (suspect.apparent if "current" in suspect.setting else 1 / suspect.apparent) < _GAINS[1]
+
+
+def widens_restraint(evidence: Evidence, symptoms: Sequence[Measurement]) -> bool:
+    """Whether a line's restraint is wider, on both sides, by just what the other frequency would add.
+
+    The angle between the two ends' currents then ripples, and a relay operates only if the least of it is enough.
+    """
+    edges = [m for m in evidence.results if (m.procedure, m.quantity) == ("line-differential.restraint", "angle")]
+    if len(edges) < 2 or not all(m in symptoms and m.measured for m in edges):
+        return False
+    widened_deg = 2 * math.degrees(math.atan(math.tan(math.radians(edges[0].expected / 2)) / _AXES))
+    if abs(fmean(m.measured or 0 for m in edges) - widened_deg) > _SAME_ANGLE_DEG:
+        return False
+    others = [m for m in symptoms if m not in edges]
+    if any(m.measured is not None and abs(m.measured - m.expected) > _MOST_ERROR * m.expected for m in others):
+        return False
+    # Filters for 60 Hz read 50 Hz plainly low. The other way round, a mimic filter can make up the loss.
+    return bool(others) or evidence.job.rating.frequency_hz == 60
+
+
+def could_raise(suspect: Suspect, evidence: Evidence) -> bool:
+    """Whether a line relay's pickup seems high by as much as filters for 60 Hz read low, with no angle to tell by."""
+    own = [m for m in evidence.results if m.element == suspect.element and function_of(m) == "line_differential"]
+    if not own or any(m.quantity == "angle" for m in own) or evidence.job.rating.frequency_hz != 50:
+        return False
+    apparent, approved = suspect.apparent, suspect.approved
+    if not (suspect.setting in _LINE_LEVELS and isinstance(apparent, float) and isinstance(approved, float)):
+        return False
+    return _GAINS[0] * apparent < approved < _GAINS[1] * apparent
 
 
 def is_widespread(evidence: Evidence) -> bool:
@@ -59,7 +94,7 @@ def mistuned(evidence: Evidence) -> Hypothesis:
     other = 60 if approved == 50 else 50
     return Hypothesis(
         suspect=Suspect(kind="choice", setting="rated frequency", apparent=other, approved=approved, unit="Hz"),
-        cause=f"Most elements measure wrongly, as if the rated frequency were {other} Hz; approved {approved:g} Hz",
+        cause=f"The relay measures wrongly, as if its rated frequency were {other} Hz; approved {approved:g} Hz",
         check="read the rated frequency from the relay",
         relay=Relay(evidence.job.settings),
     )

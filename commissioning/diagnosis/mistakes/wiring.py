@@ -36,6 +36,8 @@ def of_phase_inputs(relay: Relay) -> Iterator[Hypothesis]:
     if relay.settings.rating.voltage_v:
         yield from _of_three(relay, "voltages", VOLTS)
         yield other_rotation(relay)
+    else:  # It is then the same as two swapped currents, so it must not displace a rival that a shot could rule out.
+        yield replace(found := other_rotation(relay), cost=found.cost + _THREE_LEADS)
 
 
 def other_rotation(relay: Relay) -> Hypothesis:
@@ -86,15 +88,15 @@ def _of_three(relay: Relay, what: str, names: Sequence[str]) -> Iterator[Hypothe
         pair, crossed = _PHASES[first] + _PHASES[second], ((names[first], names[second], 1),)
         cause = f"The {what} of phases {pair[0]} and {pair[1]} appear to be swapped"
         yield _miswired(relay, (what, "swapped", pair), cause, (*crossed, (names[second], names[first], 1)))
-    for turn in (1, 2):
-        cause = f"The {what} appear to be rolled: the relay's phase A gets the test set's phase {_PHASES[turn]}"
-        rolled = tuple((name, names[(place + turn) % 3], 1 + 0j) for place, name in enumerate(names))
-        yield _miswired(relay, (what, "rolled", _PHASES[turn]), cause, rolled)
     for setting, share, words in (("reversed", -1, "to be reversed"), ("open", 0, "not to reach the relay")):
         wiring = tuple((name, name, complex(share)) for name in names)
         found = _miswired(relay, (what, setting, _PHASES), f"All three {what} appear {words}", wiring)
         # A CT's star point at the wrong end reverses all three currents. The rest take three mistakes.
         yield found if share and "currents" in what else replace(found, cost=found.cost + _THREE_LEADS)
+    for turn in (1, 2):
+        cause = f"The {what} appear to be rolled: the relay's phase A gets the test set's phase {_PHASES[turn]}"
+        rolled = tuple((name, names[(place + turn) % 3], 1 + 0j) for place, name in enumerate(names))
+        yield _miswired(relay, (what, "rolled", _PHASES[turn]), cause, rolled)
 
 
 def _miswired(relay: Relay, fields: tuple[str, str, str | float], cause: str, wiring: Wiring) -> Hypothesis:

@@ -67,3 +67,13 @@ def test_a_comparison_alone_does_not_say_which_vt_is_out(tmp_path, capacitive, o
     assert finding.cause == f"Main, phase A, differs from its sisters, and {words}"
     assert "% beside phase B (limit ±0.5 %)" in finding.evidence
     assert "cannot say which VT is out of class" in finding.evidence
+
+
+def test_one_shot_that_only_bounds_a_setting_names_no_slip():
+    # 40-2 has no start contact, so one shot just outside its offset of 12.23 Ω is all that shows it.
+    plan = relayproof.make_plan(relayproof.parse_job(random_job(623, "generator"))).only(["generator.pickup"])
+    assert re.fullmatch(
+        r"40-2 behaves as if its offset were 11\.\d+ Ω or less; approved 12\.23 Ω", first(plan, "40-2 offset=11").cause
+    )
+    assert first(plan, "40-2 diameter=105").cause.endswith("Ω or more; approved 94.45 Ω")
+    assert first(plan, "field-offset-reversed").cause.endswith("its sign appears to be reversed")
