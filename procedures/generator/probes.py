@@ -13,7 +13,7 @@ from commissioning.record import Point
 from commissioning.shots import Phasors
 from commissioning.verdicts import Limits
 
-_BELOW_LIMIT = 0.9
+_BELOW_LIMIT = 0.75
 """A search must be able to pass the lower limit, or it could not tell a failure from a doubt."""
 
 

@@ -29,8 +29,8 @@ _NAMING_THE_CIRCUIT = ("fault", "phase", "winding")
 _SHOTS_KEPT = 32
 _RAMP_BEYOND = 1.0
 """A ramp begins and ends this many widths of the tolerance band outside it."""
-_SHARES_OF_THE_WAY = (*(tenths / 10 for tenths in range(10, 0, -1)), 0.05, 0.02, 0.01, 0.005)
-"""The last are small: a little room beyond a limit is enough to tell a failure from a doubt."""
+_HALVINGS = 10
+"""Towards the furthest shot that is allowed. A little room beyond a limit can tell a failure from a doubt."""
 
 Refusal = Callable[[Shot], str | None]
 
@@ -204,13 +204,18 @@ class Threshold(Check):
         guess = bench.errors_seen.likely(self._subject) if self._subject else Guess(0, close=False)
         absent = math.isinf(guess.error)
         start = min(max(self._set_value * (1 + (0 if absent else guess.error)), lowest), highest)
-        first, last = math.ceil((lowest - start) / self.step), math.floor((highest - start) / self.step)
+        first, last = math.floor((lowest - start) / self.step), math.ceil((highest - start) / self.step)
+
+        def at(index: int) -> float:
+            """The last step each way is a short one, since it may be the only one beyond a limit."""
+            return min(max(start + index * self.step, lowest), highest)
+
         to_the_end = (max(last if guess.error > 0 else -first, 1),)
         strides = to_the_end if absent else FROM_PREDICTION if guess.close else FROM_SETTING
         low, high = ((limit - start) / self.step for limit in self._edges(-self.step))
         band = max(math.floor(low), first), min(math.ceil(high), last)
-        steps = bracket(lambda index: lies_above(start + index * self.step), first, last, strides, band)
-        below, above = (None if index is None else start + index * self.step for index in steps)
+        steps = bracket(lambda index: lies_above(at(index)), first, last, strides, band)
+        below, above = (None if index is None else at(index) for index in steps)
         return below, above
 
     @cached_property
@@ -241,9 +246,10 @@ class Threshold(Check):
     def _playable(self, refusal: Refusal, value: float, shot_at: Callable[[float], Shot]) -> float:
         """The value, or the nearest to it on the way to the limits that is not refused."""
         low, high = self._edges(0)
-        vetted = min(max(value, low), high)
-        for share in _SHARES_OF_THE_WAY:
-            trial = vetted + (value - vetted) * share
-            if not refusal(shot_at(trial)):
-                return trial
-        return vetted
+        if not refusal(shot_at(value)):
+            return value
+        allowed, refused = min(max(value, low), high), value
+        for _ in range(_HALVINGS):
+            middle = (allowed + refused) / 2
+            allowed, refused = (allowed, middle) if refusal(shot_at(middle)) else (middle, refused)
+        return allowed
