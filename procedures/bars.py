@@ -13,6 +13,8 @@ class Bar(Enum):
     TOO_FEW_CURRENTS = auto()
     MOST_CURRENT = auto()
     MOST_VOLTAGE = auto()
+    LONGEST_SHOT = auto()
+    """Every current that no other element answers takes longer than the job allows."""
     NO_REFERENCE = auto()
     """There is nothing to compare it with."""
     NOT_WIRED = auto()

@@ -15,7 +15,6 @@ _COLD = 0.01
 _VOLTAGE_MULTIPLE = 1.5
 _USUAL_INPUT_V = 100
 """Taken as the rating of a voltage input in a job that names no VT."""
-LONGEST_SHOT_S = 900
 
 
 class Excess(NamedTuple):
@@ -41,8 +40,8 @@ def excess(job: Job, shot: Shot) -> Excess | None:
     if (volts := _at_voltage_inputs(shot)) > _VOLTAGE_MULTIPLE * (rating.voltage_v or _USUAL_INPUT_V):
         reason = f"needs {volts:.4g} V, more than {_VOLTAGE_MULTIPLE:g} times the relay's rated voltage"
         return Excess(reason, Bar.MOST_VOLTAGE)
-    if shot.duration_s > LONGEST_SHOT_S:
-        return Excess(f"needs a shot of {shot.duration_s:.4g} s; the longest allowed is {LONGEST_SHOT_S} s")
+    if shot.duration_s > (longest_s := job.spec.injection.longest_shot_s):
+        return Excess(f"needs a shot of {shot.duration_s:.0f} s, more than injection.longest_shot_s = {longest_s:g}")
     return None
 
 

@@ -1,7 +1,7 @@
 """The thermal replica's times: from cold, after a prior load, after cooling, and to its alarm."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Annotated
 
@@ -13,6 +13,7 @@ from commissioning.phasors import balanced, polar
 from commissioning.record import Point
 from commissioning.shots import TRIP, Phasors
 from commissioning.thermal.expected import COLD, ExpectedThermal, heating_time_s, level_after
+from commissioning.thermal.settings import ThermalSettings
 from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import Limits
 from procedures.bars import Bar
@@ -25,7 +26,6 @@ from procedures.overcurrent.feed import soonest_s
 from procedures.registry import procedure
 from procedures.shots import masking, sequence_shot, steady
 from procedures.thermal.cold import FromCold, rest_until
-from procedures.withstand import LONGEST_SHOT_S
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.1, le=20)]], Field(min_length=1, max_length=20)]
 PriorLoad = Annotated[float, Field(ge=20, le=200)]
@@ -59,7 +59,7 @@ _SCATTER_S = 0.02
 def timing(job: Job, multiples: Multiples | None = None) -> Iterator[Check | Gap]:
     """The replica is left to go cold, and timed at multiples of its trip current (k times the base current)."""
     for options in [(multiple,) for multiple in multiples] if multiples else ((*_LOW, *_LOWEST), _HIGH):
-        yield first_check(_check(job, multiple, {}) for multiple in options)
+        yield _best(_check(job, multiple, {}) for multiple in options)
 
 
 @procedure("thermal.prior-load", needs="thermal", by_default=True)
@@ -72,14 +72,17 @@ def prior_load(job: Job, load_percent: PriorLoad = 80) -> Iterator[Check | Gap]:
         yield Gap(expected.settings.name, point, "that load alone brings the replica too near its trip level")
         return
     between = ("prior load", load_a, _PRIOR_HELD * expected.settings.heating_s)
-    yield first_check(_check(job, multiple, point, level, between) for multiple in _ANY)
+    yield _best(_check(job, multiple, point, level, between) for multiple in _ANY)
 
 
 @procedure("thermal.cooling", needs="thermal", by_default=True)
 def cooling(job: Job) -> Iterator[Check | Gap]:
     """The replica is timed from cold. From cold again, it is heated to 80 %, left without current and timed once
-    more. The difference shows how much heat it kept, and so gives the cooling time constant."""
-    yield from finest([_cooling(job, multiple, share) for share in _COOLED for multiple in _ANY])
+    more. The difference shows how much heat it kept, and so gives the cooling time constant. Where the trip is
+    hidden, the alarm is timed in its place."""
+    ways = (False, True) if job.function(ExpectedThermal).settings.alarm_contact else (False,)
+    options = [_cooling(job, m, share, alarms=alarms) for alarms in ways for share in _COOLED for m in _ANY]
+    yield from finest(options) if isinstance(best := _best(options), Check) else [best]
 
 
 @procedure("thermal.alarm", needs="thermal.alarm_percent", by_default=True)
@@ -87,22 +90,29 @@ def alarm(job: Job) -> Iterator[Check | Gap]:
     """The alarm contact is timed from cold."""
     settings = job.function(ExpectedThermal).settings
     if settings.alarm_contact:
-        yield first_check(_check(job, multiple, {"contact": "alarm"}, alarms=True) for multiple in _ANY)
+        yield _best(_check(job, multiple, {}, alarms=True) for multiple in _ANY)
     else:
         yield Gap(settings.name, {}, "its alarm contact is not wired", bar=Bar.NOT_WIRED)
 
 
-def _cooling(job: Job, multiple: float, share: float) -> CoolingTime | Gap:
+def _best(options: Iterable[Check | Gap]) -> Check | Gap:
+    """The first that can be made; or else the first that only the length of its shot rules out."""
+    return first_check(sorted(options, key=lambda one: isinstance(one, Gap) and one.bar is not Bar.LONGEST_SHOT))
+
+
+def _cooling(job: Job, multiple: float, share: float, *, alarms: bool) -> CoolingTime | Gap:
     expected = job.function(ExpectedThermal)
     settings, rest_s = expected.settings, round(share * expected.settings.cooling_s, 1)
     # Heat left from an earlier shot would be taken for heat that had been lost in the rest.
-    sensitivity = _BEFORE_COOLING * share * math.exp(-share)
-    start = _LEFT_WARM * sensitivity
-    cold = _check(job, multiple, {}, start=start)
-    warm = _check(job, multiple, {"cooled_for_s": rest_s}, _BEFORE_COOLING, ("cooling", 0, rest_s), start=start)
+    heated_to = _BEFORE_COOLING * _timed_level(settings, alarms=alarms)
+    start = _LEFT_WARM * heated_to * share * math.exp(-share)
+    cold = _check(job, multiple, {}, alarms=alarms, start=start)
+    warm = _check(
+        job, multiple, {"cooled_for_s": rest_s}, heated_to, ("cooling", 0, rest_s), alarms=alarms, start=start
+    )
     if not (isinstance(cold, TripTime) and isinstance(warm, TripTime)):
         return next(gap for gap in (warm, cold) if isinstance(gap, Gap))
-    heated_s = heating_time_s(settings, multiple * expected.trip_a, end=_BEFORE_COOLING)
+    heated_s = heating_time_s(settings, multiple * expected.trip_a, end=heated_to)
 
     def constant_s(kept_s: float, heating_s: float = settings.heating_s) -> float:
         return rest_s / math.log(math.expm1(-heated_s / heating_s) / math.expm1(-kept_s / heating_s))
@@ -127,6 +137,10 @@ def _cooling(job: Job, multiple: float, share: float) -> CoolingTime | Gap:
     )
 
 
+def _timed_level(settings: ThermalSettings, *, alarms: bool) -> float:
+    return (settings.alarm_level or 1) if alarms else 1
+
+
 def _check(
     job: Job,
     multiple: float,
@@ -142,17 +156,18 @@ def _check(
     The replica is first left to fall below ``start``.
     """
     expected = job.function(ExpectedThermal)
-    settings, current_a, point = expected.settings, multiple * expected.trip_a, {"multiple": multiple, **point}
-    contact, end = (settings.alarm_contact or "", settings.alarm_level or 1) if alarms else (settings.contact, 1)
+    settings, current_a, conditions = expected.settings, multiple * expected.trip_a, job.spec.injection
+    point = {"multiple": multiple, **point, **({"contact": "alarm"} if alarms else {})}
+    contact, end = (settings.alarm_contact or "") if alarms else settings.contact, _timed_level(settings, alarms=alarms)
     steps = [("heating", current_a, heating_time_s(settings, current_a, end=heated_to)), between] if between else []
     history = [(amps, duration_s) for _, amps, duration_s in steps]
     limits = expected.time_limits(current_a, history, end)
     if limits.ceiling == math.inf:
         return Gap(settings.name, point, "the current is within the tolerance of the trip current")
     # A replica that cooled too fast must still be timed, though it may take as long as from cold.
-    held_s = expected.time_limits(current_a).ceiling if between and not between[1] else _HELD * limits.ceiling
+    held_s = expected.time_limits(current_a, end=end).ceiling if between and not between[1] else _HELD * limits.ceiling
     held_s = max(held_s, _HELD * limits.ceiling)
-    room_s = LONGEST_SHOT_S - _SPARE_S - job.spec.injection.prefault_s - sum(duration_s for _, duration_s in history)
+    room_s = conditions.longest_shot_s - _SPARE_S - conditions.prefault_s - sum(duration_s for _, duration_s in history)
     if not between and _LEAST_HELD * limits.ceiling <= room_s:
         held_s = min(held_s, room_s)
     steps.append(("overload", current_a, held_s))
@@ -183,6 +198,9 @@ def _check(
         source_errors=errors,
     )
     bearable, loaded_s = check.unless_overstressing(job), limits.ceiling + sum(s for amps, s in history if amps)
-    if contact == TRIP and isinstance(bearable, Check) and (rival := masking(Limits(0, 0, loaded_s), rivals[lag_deg])):
-        return hidden_by(rival, check, "which trips first; give it its own contact")
+    if contact == TRIP and (rival := masking(Limits(0, 0, loaded_s), rivals[lag_deg])):
+        gap = hidden_by(rival, check, "which trips first; give it its own contact")
+        return gap if isinstance(bearable, Check) else replace(gap, hidden=None)
+    if isinstance(bearable, Gap) and not bearable.bar and check.shot.duration_s > conditions.longest_shot_s:
+        return replace(bearable, bar=Bar.LONGEST_SHOT)
     return bearable

@@ -50,7 +50,7 @@ def test_the_heat_of_other_tests_is_waited_out(monkeypatch):
 
 def test_an_overcurrent_stage_hides_it_unless_it_has_its_own_contact():
     faster = stage("51", pickup_a=1.2, delay_ms=1000)
-    hidden = relayproof.make_plan(job(thermal(), faster)).not_covered
+    hidden = relayproof.make_plan(job(thermal(alarm_contact=False), faster)).not_covered
     assert {gap.procedure for gap in hidden if "hidden by 51" in gap.reason} == {
         "thermal.timing",
         "thermal.prior-load",
