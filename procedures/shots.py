@@ -12,6 +12,8 @@ from commissioning.verdicts import Limits
 
 GRACE_S = 0.1
 """Held beyond an element's slowest allowed time, because relays slow down near a boundary."""
+OVERSHOOT_S = 0.03
+"""A timer runs on for about this long after the fault has gone."""
 SHORT_OF = (0.99, 0.97)
 """Of its lower limit: where a pickup that cannot be reached may still be shown not to be too low."""
 _LEAST_GAP_S = 0.01

@@ -19,14 +19,12 @@ from procedures.methods.timed import NoTrip, TripTime
 from procedures.options import Method
 from procedures.overcurrent.feed import Feed
 from procedures.overcurrent.neighbours import PickupOverLower, TimeOverLower, lower_stage
-from procedures.shots import GRACE_S, deciding_hold_s, masking
+from procedures.shots import GRACE_S, OVERSHOOT_S, deciding_hold_s, masking
 
 _LONGEST_PULSE_S = 60
 _TOO_SLOW = "an inverse stage takes too long to trip near pickup; wire its start contact"
 _BLIND_OF_TOLERANCE = 0.4
 _MOST_BLIND = 0.02
-OVERSHOOT_S = 0.03
-"""A timer runs on for about this long after the current has gone."""
 _COUNTED_AT = (3, 2, 5, 1.5)
 """Times the starting current: the fault that finishes a count."""
 

@@ -28,6 +28,9 @@ _LIFT = 1.15
 _SPAN = (0.5, 1.05)
 _MULTIPLES = (5, 3, 2, 1.5)
 """Of the starting current, for an inverse stage. The first makes the shortest shots."""
+_EASING = (2, _LIFT)
+"""The same, on the way down and up again. One large step upsets a filter, and the stage lets go whatever its ratio."""
+_EASED_S = 0.1
 
 
 @procedure("overcurrent.dropoff", needs="overcurrent", by_default=True)
@@ -149,7 +152,9 @@ def _interrupted(feed: Feed, limits: Limits, pickup: Check, reset: Reset, multip
     """The current is lowered for longer than the reset time, between two faults that trip only if they add up."""
     stage, current_a, operate_s = feed.stage, multiple * feed.stage.pickup_a, feed.job.tolerances.operate_ms / 1e3
     feed, time = feed.quietest(current_a), feed.expected.time_limits(stage, multiple)
-    first_s = too_short_s(time)
+    easing = [share * stage.start_multiple for share in _EASING if share * stage.start_multiple < multiple]
+    eased_s = sum(_EASED_S * time.floor / feed.expected.time_limits(stage, own).floor for own in easing)
+    first_s = too_short_s(time) - eased_s
     second_s = time.ceiling + operate_s - first_s
     if second_s > first_s:
         return Gap(
@@ -158,10 +163,11 @@ def _interrupted(feed: Feed, limits: Limits, pickup: Check, reset: Reset, multip
     lowered_s = feed.expected.reset_limits(stage, reset).ceiling + operate_s + GRACE_S
 
     def shot_for(_: float, lowered_a: float) -> Shot:
-        steps = ("first fault", current_a, first_s), ("lowered", lowered_a, lowered_s), ("fault", current_a, second_s)
-        return feed.shot(*steps, timed_from=2)
+        down = [("easing", own * stage.pickup_a, _EASED_S) for own in easing]
+        first, second = ("first fault", current_a, first_s), ("fault", current_a, second_s)
+        return feed.shot(first, *down, ("lowered", lowered_a, lowered_s), *down[::-1], second, timed_from=2 + len(down))
 
     check = _Dropoff(element=stage.name, point=feed.point, limits=limits, pickup=pickup, feed=feed, shot_for=shot_for)
-    rival = masking(Limits(0, 0, first_s + second_s), feed.rivals(current_a))
-    whole = Limits(0, 0, first_s + lowered_s + second_s)
+    faults_s = first_s + 2 * len(easing) * _EASED_S + second_s
+    rival, whole = masking(Limits(0, 0, faults_s), feed.rivals(current_a)), Limits(0, 0, faults_s + lowered_s)
     return feed.unless_masked(check, rival or masking(whole, feed.rivals(pickup.limits.ceiling)))

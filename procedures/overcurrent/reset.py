@@ -20,10 +20,10 @@ from procedures.methods.by_hand import Task, instructions
 from procedures.methods.threshold import Threshold
 from procedures.methods.timed import NoTrip, TripTime
 from procedures.options import Names
-from procedures.overcurrent.checks import OVERSHOOT_S, time_check, too_short_s
+from procedures.overcurrent.checks import time_check, too_short_s
 from procedures.overcurrent.feed import Feed, first_input, stages_named, unstated
 from procedures.registry import procedure
-from procedures.shots import GRACE_S, masking
+from procedures.shots import GRACE_S, OVERSHOOT_S, masking
 
 _MULTIPLES = (2, 1.5, 3, 5, 1.2, 10)
 _FURTHER_UP = (5, 3)
@@ -113,6 +113,7 @@ def _adds_up(feed: Feed, own: Reset, multiple: float, *, is_brief: bool) -> Chec
 
     check: Check
     if limits.floor > _SHORTEST_GAP_S:
+        least_gap_s = limits.floor - (step_s := (limits.ceiling - limits.expected) / 10) * 2
         check = Threshold(
             element=stage.name,
             point=point,
@@ -122,20 +123,20 @@ def _adds_up(feed: Feed, own: Reset, multiple: float, *, is_brief: bool) -> Chec
             shot_at=repeated,
             operates_above=False,
             span=(_SHORTEST_GAP_S, limits.ceiling + (limits.ceiling - limits.expected)),
-            step=(limits.ceiling - limits.expected) / 10,
+            step=step_s,
             source_errors=lambda accuracy: [accuracy.timer_s],
             not_before_s=0,
         )
     else:
-        proof = time_check(feed, multiple)
+        least_gap_s, proof = limits.ceiling, time_check(feed, multiple)
         check = NoTrip(
             element=stage.name,
             point={**point, "gap_s": round(limits.ceiling, 4)},
             shot=repeated(max(limits.ceiling, _SHORTEST_GAP_S)),
             proof=proof.shots()[0] if isinstance(proof, Check) else None,
         )
-        if _forget_within(feed, current_a, (1 + later) * pulse_s, limits.ceiling):
-            return _unless_outlasted(feed, check, current_a, pulse_s)
+    if _forget_within(feed, current_a, (1 + later) * pulse_s, least_gap_s):
+        return _unless_outlasted(feed, check, current_a, pulse_s)
     return _unless_outlasted(feed, check, current_a, pulse_s + later * later_s)
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count, islice, pairwise, takewhile
+from itertools import islice, pairwise
 from typing import Annotated
 
 from pydantic import Field
@@ -15,17 +15,15 @@ from commissioning.job.approved import Job
 from commissioning.overcurrent.expected import ExpectedOvercurrent
 from commissioning.overcurrent.settings import Measures, Stage
 from commissioning.record import Point
-from commissioning.thermal.expected import COLD
 from procedures.check import Check, Gap
 from procedures.choosing import first_check
-from procedures.methods.timed import TripTime
 from procedures.options import Faults, Method, Names, Resolution
 from procedures.overcurrent.checks import pickup_check, restraint_check, short_of_pickup, time_check
 from procedures.overcurrent.feed import FAULTS, MODEST, Feed, first_input, soonest_s, stages_named
+from procedures.overcurrent.hidden import ends_of_curve, from_cold, never_too_soon, timed
 from procedures.overcurrent.neighbours import plainest
 from procedures.registry import procedure
 from procedures.shots import SHORT_OF
-from procedures.thermal.cold import FromCold, rest_until, when_cold
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.05, le=100)]], Field(min_length=1, max_length=100)]
 
@@ -33,11 +31,6 @@ _IGNORED_FAULTS: dict[Measures, tuple[Fault, ...]] = {"earth": ("BC", "AB"), "ne
 """A reversed lead gives a residual only in a pair that it is one of, so it takes two pairs to prove three leads."""
 _ON_A_CURVE = (2, 5, 10)
 _PAST_FLATTENING = (1.5, 1.25)
-_STEP_DOWN = 0.85
-_WORTH_A_POINT = 1.3
-"""Times the highest multiple that is timed already."""
-_WORTH_IF_FLAT = 1.1
-"""The same, for a curve that may have been set to flatten just there."""
 
 
 @procedure("overcurrent.pickup", needs="overcurrent", by_default=True)
@@ -75,56 +68,40 @@ def timing(
     job: Job, stages: Names | None = None, faults: Faults | None = None, multiples: Multiples | None = None
 ) -> Iterator[Check | Gap]:
     """Each stage is timed at multiples of its pickup: several for a curve, since one cannot tell two apart. Where
-    the top of a curve is hidden, the highest point that shows is timed too."""
+    an end of a curve is hidden, the nearest point that shows is timed too. A stage that is hidden everywhere must
+    at least not trip before the element that hides it."""
     for stage in stages_named(job, stages):
         inputs = _inputs(job, stage, faults)
-        inputs = inputs if faults or multiples else [first_input(job, stage), *inputs[1:]]
-        wanted = [(multiple,) for multiple in multiples] if multiples else _usual_multiples(job, stage)
-        found = [
-            plainest(time_check(feed, multiple) for multiple in options for feed in feeds)
-            for feeds in (inputs[:1] if multiples and not faults else inputs)
-            for options in wanted
-        ]
-        if not multiples and all(isinstance(item, Gap) for item in found) and (cold := when_cold(job)) is not job:
-            # The waits are long, so only the first input is timed so.
-            feeds = [replace(feed, job=cold) for feed in inputs[0]]
-            found[: len(wanted)] = [_from_cold(feeds, own) or gap for own, gap in zip(wanted, found, strict=False)]
-        yield from found
-        if not multiples and stage.curve != "definite":
-            yield from _rest_of_curve(stage, inputs[0], found)
+        if multiples:
+            yield from (
+                timed(feeds, multiple) for feeds in (inputs if faults else inputs[:1]) for multiple in multiples
+            )
+        else:
+            yield from _derived_times(stage, inputs if faults else [first_input(job, stage), *inputs[1:]])
 
 
-def _from_cold(feeds: Sequence[Feed], multiples: Sequence[float]) -> Check | None:
-    options = (time_check(feed, multiple) for multiple in multiples for feed in feeds)
-    plain = next((option for option in options if type(option) is TripTime), None)
-    return plain and FromCold(**vars(plain), rest=rest_until(feeds[0].job, COLD))
+def _derived_times(stage: Stage, inputs: list[list[Feed]]) -> list[Check | Gap]:
+    first, wanted = inputs[0], _usual_multiples(inputs[0][0].job, stage)
+    found = [timed(feeds, *options) for feeds in inputs for options in wanted]
+    if all(isinstance(item, Gap) for item in found):
+        # The waits are long, so only the first input is timed from cold.
+        found[: len(wanted)] = [from_cold(first, own) or gap for own, gap in zip(wanted, found, strict=False)]
+    if stage.curve != "definite":
+        found += _rest_of_curve(stage, first)
+        found += list(ends_of_curve(first, found))
+    if all(isinstance(item, Gap) for item in found):
+        top = max(float(item.point["multiple"]) for item in found)
+        found += filter(None, [never_too_soon(first, top)])
+    return found
 
 
-def _rest_of_curve(stage: Stage, feeds: Sequence[Feed], usual: list[Check | Gap]) -> Iterator[Check | Gap]:
-    def timed(*multiples: float) -> Check | Gap:
-        return plainest(time_check(feed, multiple) for multiple in multiples for feed in feeds)
-
-    more = [timed(round(math.sqrt(low * high), 2)) for (low, _), (high, _) in pairwise(stage.table)]
+def _rest_of_curve(stage: Stage, feeds: Sequence[Feed]) -> Iterator[Check | Gap]:
+    yield from (timed(feeds, round(math.sqrt(low * high), 2)) for (low, _), (high, _) in pairwise(stage.table))
     if flat := stage.flat_above_multiple:
-        more.append(timed(*(flat * past for past in _PAST_FLATTENING)))
+        yield timed(feeds, *(flat * past for past in _PAST_FLATTENING))
         # On a shallow curve, one that flattens too late is clearly faster only further up.
         if (telling := _flattening_too_late(feeds[0].job, stage)) > flat * _PAST_FLATTENING[0]:
-            more.append(timed(math.ceil(telling)))
-    yield from more
-    made = [float(item.point["multiple"]) for item in (*usual, *more) if isinstance(item, Check)]
-    top, least = (
-        max(float(item.point["multiple"]) for item in (*usual, *more)),
-        feeds[0].expected.least_timed_multiple(stage),
-    )
-    lower = (float(f"{top * _STEP_DOWN**steps:.3g}") for steps in count(1))
-    lowest = max((_WORTH_IF_FLAT if flat else _WORTH_A_POINT) * max(made, default=0), least)
-    worth = list(takewhile(lambda multiple: multiple >= lowest, lower))
-    if worth and isinstance(highest := timed(*worth), Check):
-        yield highest
-    # A curve's time further up says nothing of where it starts.
-    starts_late = stage.start_multiple > 1 and min(made, default=math.inf) > least
-    if starts_late and all(isinstance(pickup_check(feed, "check", 1), Gap) for feed in feeds):
-        yield timed(least)
+            yield timed(feeds, math.ceil(telling))
 
 
 def _flattening_too_late(job: Job, stage: Stage) -> float:

@@ -10,8 +10,9 @@ from commissioning.thermal.expected import COLD, WARM, ExpectedThermal
 from commissioning.uncertainty import Accuracy
 from commissioning.verdicts import Reading
 from procedures.bench import Bench
+from procedures.forecast import Forecast
 from procedures.methods.by_hand import Task, figure, instructions
-from procedures.methods.timed import TripTime
+from procedures.methods.timed import NoTrip, TripTime
 from procedures.shots import sequence_shot, steady
 
 
@@ -27,12 +28,38 @@ class FromCold(TripTime):
         return self.rest.duration_s + self.rest.pause_s + super().estimate_s()
 
     def by_hand(self, job: Job, accuracy: Accuracy) -> Task:
-        first = f"Reset the thermal replica, or leave it without current for {figure(self.rest.pause_s, 's')} more."
-        return replace(super().by_hand(job, accuracy), inject=[first, *instructions(self.shot)])
+        return _after(self.rest, super().by_hand(job, accuracy), self.shot)
 
     def measure(self, bench: Bench) -> Reading:
         bench.inject(self.rest)
         return super().measure(bench)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoTripFromCold(NoTrip):
+    rest: Shot
+
+    def shots(self) -> Sequence[Shot]:
+        return [self.rest, *super().shots()]
+
+    def estimate_s(self) -> float:
+        return self.rest.duration_s + self.rest.pause_s + super().estimate_s()
+
+    def foresee(self, forecast: Forecast) -> None:
+        forecast.wait_for(self.rest)
+        super().foresee(forecast)
+
+    def by_hand(self, job: Job, accuracy: Accuracy) -> Task:
+        return _after(self.rest, super().by_hand(job, accuracy), self.shot)
+
+    def measure(self, bench: Bench) -> Reading:
+        bench.inject(self.rest)
+        return super().measure(bench)
+
+
+def _after(rest: Shot, task: Task, shot: Shot) -> Task:
+    first = f"Reset the thermal replica, or leave it without current for {figure(rest.pause_s, 's')} more."
+    return replace(task, inject=[first, *instructions(shot)])
 
 
 def rest_until(job: Job, level: float, contact: str = TRIP) -> Shot:

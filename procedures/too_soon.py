@@ -1,0 +1,42 @@
+"""An element that cannot be timed, because another trips first, must still not trip before anything may."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from commissioning.job.approved import Job
+from commissioning.job.function import Response
+from commissioning.record import Point
+from commissioning.shots import Shot
+from commissioning.verdicts import Limits
+from procedures.check import Check
+from procedures.methods.timed import NoTrip
+from procedures.shots import GRACE_S, OVERSHOOT_S
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A fault that would start the element."""
+
+    point: Point
+    time: Limits
+    """The element's own."""
+    rivals: Sequence[Response]
+    shot_for: Callable[[float], Shot]
+    proof: Shot
+
+    @property
+    def hold_s(self) -> float:
+        soonest_s = min((self.time.floor, *(0 if own.blocks else own.earliest_s for own in self.rivals)))
+        return round(soonest_s - OVERSHOOT_S, 3)
+
+
+def not_too_soon(job: Job, element: str, trials: Iterable[Trial]) -> NoTrip | None:
+    """The first of those that can be held for the greatest share of the element's time."""
+    least_s = job.tolerances.trip_time(0).ceiling + GRACE_S
+    lasting = (trial for trial in trials if trial.hold_s >= least_s)
+    for trial in sorted(lasting, key=lambda own: -own.hold_s / own.time.expected):
+        point = {**trial.point, "case": "not too soon"}
+        check = NoTrip(element=element, point=point, shot=trial.shot_for(trial.hold_s), proof=trial.proof)
+        if isinstance(check.unless_overstressing(job), Check):
+            return check
+    return None
