@@ -21,6 +21,7 @@ from commissioning.voltage.settings import VoltageSettings
 from procedures.bars import Bar
 from procedures.check import Check, Gap
 from procedures.choosing import hidden_by
+from procedures.generator.hidden import near_the_edge
 from procedures.generator.kinds import PROBES
 from procedures.generator.memory import AgainstOwnTime, Stretches, hastening, remembering
 from procedures.generator.probes import Edge, Probes
@@ -32,6 +33,7 @@ from procedures.methods.timed import NoTrip, TripTime
 from procedures.options import Method, Names, chosen
 from procedures.registry import procedure
 from procedures.shots import GRACE_S, deciding_hold_s, masking
+from procedures.too_soon import not_too_soon
 
 Reactive = Annotated[float, Field(ge=1, le=100)]
 Way = Callable[[float], Injection]
@@ -94,11 +96,14 @@ def restraint(job: Job, elements: Names | None = None, reactive_percent: Reactiv
 
 @procedure("generator.timing", needs="generator", by_default=True)
 def timing(job: Job, elements: Names | None = None, reactive_percent: Reactive = 20) -> Iterator[Check | Gap]:
-    """Each element is timed from cold on the contact that it operates, at several points if its time is inverse."""
+    """Each element is timed from cold on the contact that it operates, at several points if its time is inverse. One
+    that is hidden must at least not trip too soon, near its edge."""
     for probes in _probes(job, elements, reactive_percent):
-        for spot in probes.timed():
-            options = product(scenes(job, probes.stage, probes.stage.contact), spot)
-            yield _first_check(_time(scene, *place) for scene, place in options)
+        staged = list(scenes(job, probes.stage, probes.stage.contact))
+        found = [_first_check(_time(scene, *at) for scene, at in product(staged, spot)) for spot in probes.timed()]
+        yield from found
+        if all(isinstance(item, Gap) and item.hidden for item in found):
+            yield from filter(None, [not_too_soon(job, probes.stage.name, near_the_edge(staged, probes))])
 
 
 @procedure("generator.cooling", needs="generator", by_default=True)
@@ -191,6 +196,7 @@ def _by_own_time(edge: Edge, scene: Scene, way: Way, heavy: Injection) -> Check 
 
 def _counted(edge: Edge, scene: Scene, way: Way, stretches: Stretches) -> Threshold:
     limits = edge.limits
+    *_, (_, _, trial_s), _ = stretches(way(limits.expected))
     return Threshold(
         element=scene.stage.name,
         point=edge.point,
@@ -203,7 +209,7 @@ def _counted(edge: Edge, scene: Scene, way: Way, stretches: Stretches) -> Thresh
         step=(limits.ceiling - limits.floor) / _STEPS_IN_TOLERANCE,
         source_errors=lambda accuracy: scene.errors(way(limits.expected), edge.reads, accuracy),
         method="check",
-        not_before_s=0,
+        not_before_s=-trial_s,  # A timer that runs on may run out during the trial.
     )
 
 

@@ -15,6 +15,14 @@ from commissioning.record import Point
 from commissioning.shots import Phasors
 from procedures.generator.probes import Edge, Probes, Spot, Supervised, three_phase
 
+_FURTHER_UP = (2.5, 3, 3.5, 4)
+"""Multiples at which a curve may be quick enough to beat what hides it lower down."""
+_FLANKS_DEG = (20, 160, 35, 145, 50, 130)
+"""As seen from a circle's centre."""
+_WELL_INSIDE = 0.93
+_FLANK_CLEAR = 0.08
+"""Of its impedance: how far such a place lies outside the approved circle, at the least."""
+_OTHER_LAGS_DEG = (240, 170, 350)
 _ROOT_3 = math.sqrt(3)
 _CLEAR = 1.2
 """Times a voltage or current check, to be well past it."""
@@ -112,8 +120,15 @@ class _Circle(Supervised):
 
     def ignored(self) -> Iterator[Spot]:
         if self.stage.measures == "loss-of-excitation":
-            # Where the circle would be with its offset, or the currents, reversed.
+            # Where the circle would be with the currents reversed.
             yield self._spot(*(1j * (self.stage.offset_ohm + share * self._set) for share in (0.5, 0.7, 0.85)))
+            yield from filter(None, [self._spot(*self._if_offset_reversed())])
+
+    def _if_offset_reversed(self) -> Iterator[complex]:
+        """The flank of the same circle with its top above the origin, the furthest out first."""
+        raised, own = circle(replace(self.stage, offset_ohm=-self.stage.offset_ohm)), circle(self.stage)
+        places = (raised.centre + polar(_WELL_INSIDE * raised.radius, deg) for deg in _FLANKS_DEG)
+        return (z_ohm for z_ohm in places if abs(z_ohm - own.centre) > own.radius + _FLANK_CLEAR * abs(z_ohm))
 
     def operating(self, volts: float | None = None, amps: float | None = None) -> Injection:
         if amps:
@@ -186,12 +201,17 @@ class _RestrainedCurrent(Probes):
 
     def timed(self) -> Iterator[Spot]:
         *higher, lowest_v = self._voltages()
+        further = () if self._definite else _FURTHER_UP
         wanted: list[tuple[float, Sequence[float]]] = [(volts, (2, 1.3)) for volts in (*higher, lowest_v)]
         for volts, multiples in wanted if self._definite else [(lowest_v, (10, 15, 20)), (lowest_v, (5,)), *wanted]:
             amps = restraint(self.stage, volts) * self._set
-            # One phase alone looks further away to an impedance element.
-            ways = ((Point(), self._at("ABC", volts)), (Point(fault="AG"), self._at("AG", volts)))
-            yield [({**how, "multiple": m, "voltage_v": volts}, at(m * amps)) for how, at in ways for m in multiples]
+            # One phase alone looks further away to an impedance element, and a current turned round may lie behind it.
+            ways = [(Point(), self._at("ABC", volts)), (Point(fault="AG"), self._at("AG", volts))]
+            ways += [
+                (Point(fault="AG", lag_deg=lag_deg), self._at("AG", volts, lag_deg)) for lag_deg in _OTHER_LAGS_DEG
+            ]
+            options = (*product(ways, multiples), *((way, m) for m in further if m > multiples[0] for way in ways))
+            yield [({**how, "multiple": m, "voltage_v": volts}, at(m * amps)) for (how, at), m in options]
         if not (self._definite or self.stage.start_contact):
             # With no pickup to find, nothing else feeds one phase alone.
             amps, at = restraint(self.stage, lowest_v) * self._set, self._at("AG", lowest_v)
@@ -203,10 +223,10 @@ class _RestrainedCurrent(Probes):
         along = (least_v + (full_v - least_v) * thirds / 3 for thirds in (2, 1))
         return [round(volts, 1) for volts in (max(full_v, _ROOT_3 * self.rated_v), *along, 0.6 * least_v)]
 
-    def _at(self, fault: Fault, phase_phase_v: float) -> Callable[[float], Injection]:
+    def _at(self, fault: Fault, phase_phase_v: float, lag_deg: float = 60) -> Callable[[float], Injection]:
         """The voltages stay balanced, because relays differ in which of them restrains which phase."""
         volts = phase_phase_v / _ROOT_3
-        return lambda amps: loop_injection(fault, volts, volts, polar(amps, -60))
+        return lambda amps: loop_injection(fault, volts, volts, polar(amps, -lag_deg))
 
 
 class _VoltsPerHertz(Probes):
@@ -242,8 +262,12 @@ class _Power(Supervised):
     def timed(self) -> Iterator[Spot]:
         """In both quadrants on the element's own side."""
         setting_percent = self._set / self._percent_va
-        active = -round(max(10, 2 * setting_percent), 1) if self._sign < 0 else round(setting_percent / 4, 2)
-        yield from (self._spot(active, sign * self._reactive_percent) for sign in (1, -1))
+        # A low minimum power is clear of its tolerance only once the power has reversed a little.
+        actives = (
+            [-round(max(10, 2 * setting_percent), 1)] if self._sign < 0 else [round(setting_percent / 4, 2), -0.25]
+        )
+        for reactive in (self._reactive_percent, -self._reactive_percent):
+            yield [place for active in actives for place in self._spot(active, reactive)]
         if self._sign < 0:
             yield self._spot(-round(2 * setting_percent, 2), 0)
         else:

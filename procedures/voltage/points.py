@@ -56,14 +56,15 @@ class StagePoints:
     def short_of_pickup(self) -> Iterator[Check]:
         """For an overvoltage pickup that is out of reach. A slower stage proves the contact."""
         fault, volts = self.faults[0], _JUST_SHORT * self.job.tolerances.voltage(self.stage.pickup_v).floor
-        phasors, time = self._phasors(fault, volts), self._watched_time
-        rivals = self._rivals(self._watched, phasors)
+        phasors, time = self._phasors(fault, volts), self.job.tolerances.trip_time(self.stage.delay_s)
+        # Not its start contact, which nothing else could prove.
+        rivals = self._rivals(contact := self.stage.contact, phasors)
         if self.stage.kind == "over" and (sure_s := [rival.latest_s for rival in rivals if rival.certain]):
             check = NoTrip(
                 element=self.stage.name,
                 point=Point(fault=fault, case=f"just short of it, at {amount(volts, 'V')}"),
-                shot=self._shot(phasors, deciding_hold_s(time, rivals), self._watched),
-                proof=self._shot(phasors, min(sure_s) + GRACE_S, self._watched),
+                shot=self._shot(phasors, deciding_hold_s(time, rivals), contact),
+                proof=self._shot(phasors, min(sure_s) + GRACE_S, contact),
             )
             if isinstance(found := unless_masked(self.job, check, masking(time, rivals)), Check):
                 yield found

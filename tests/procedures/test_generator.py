@@ -148,7 +148,9 @@ def test_they_hide_another_function_until_supervised_or_wired_apart():
 def test_a_faster_element_never_answers_for_a_slower():
     always = element("minimum_power", voltage_check_percent=None, current_check_percent=1)
     plan = relayproof.make_plan(job(element("reverse_power", pickup_percent=3), always))
-    assert not [step for step in plan.steps if (step.procedure, step.check.element) == ("generator.timing", "32R")]
+    timed = [step.check for step in plan.steps if (step.procedure, step.check.element) == ("generator.timing", "32R")]
+    # All that is left is a shot which ends before 32L could trip, at 0.29 s.
+    assert [(check.quantity, check.shot.timed_state.duration_s) for check in timed] == [("operation", 0.26)]
     assert {gap.procedure for gap in gaps(plan, "32R") if "hidden by 32L" in gap.reason} == {
         "generator.pickup",
         "generator.timing",
