@@ -26,12 +26,13 @@ def series(job: Job) -> Iterator[Check | Gap]:
     """One current passes through the inputs of two windings in series, paired as the nameplate pairs them.
     Connected as for a through fault, the relay sees their difference and must not trip. With the second winding's
     leads reversed it sees their sum and must trip. The current is 25 % of rated, or up to 50 % where the settings
-    need that; the through connection is tried at the most that it should bear, too."""
+    need that; the through connection is tried at the most that it should bear, too. A derived plan has it for each
+    winding whose through faults need more currents than the test method has."""
     scheme = Scheme(job, "single-source")
     asked_for = any(test.procedure == "differential.series" for test in job.spec.tests)
-    if scheme.expected.test_method != "single-source" and not asked_for:
-        return
     for index, other in enumerate(scheme.expected.nameplate.windings[1:], 1):
+        if not asked_for and _feeds_through_faults(Scheme(job), other):
+            continue
         trials: list[Trial] = []
         for phase in range(3):
             tried = [_pairing(scheme, other, case) for case in _cases(scheme, other, phase)]
@@ -41,6 +42,12 @@ def series(job: Job) -> Iterator[Check | Gap]:
         if unseen := [str(clock) for clock in _unseen_clocks(scheme.expected, index, trials)]:
             reason = "the series check cannot tell the approved matching from these"
             yield Gap(scheme.name, {"winding": other.name, "clocks": f"clock {', '.join(unseen)}"}, reason)
+
+
+def _feeds_through_faults(scheme: Scheme, other: Winding) -> bool:
+    plate = scheme.expected.nameplate
+    patterns = (plate.currents(ThroughFault(fault, other, plate.windings[0])) for fault in PHASE_FAULTS)
+    return scheme.outputs > 1 and all(scheme.feed(pattern) for pattern in patterns)
 
 
 def _cases(scheme: Scheme, other: Winding, phase: int) -> list[ThroughFault]:
