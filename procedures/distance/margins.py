@@ -1,10 +1,11 @@
 """Single faults for the settings that no other test of a derived plan would find wrong."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from commissioning.distance.earth import seen_ohm
 from commissioning.distance.fault_models import HIGHEST_FAULT_VOLTAGE
-from commissioning.distance.settings import Zone
+from commissioning.distance.settings import ComplexEarthFactor, Zone
 from commissioning.faults import Injection, loop_injection
 from commissioning.job.approved import Job
 from commissioning.phasors import polar
@@ -38,6 +39,9 @@ def margins(job: Job) -> Iterator[Check | Gap]:
             if (wrong.shape, wrong.earth_factor) != (zone.shape, zone.earth_factor):
                 search.add(moved.adjustment.setting, wrong, (own.zones[index] for own in moved.grosser()))
         search.add(f"{zone.loops} loops in service", None, ())
+        if zone.loops == "earth" and isinstance(factor := zone.earth_factor, ComplexEarthFactor):
+            # The wrong sign on a small angle is less than twice the tolerance, but may show near the origin.
+            search.shown(replace(zone, earth_factor=ComplexEarthFactor(factor.k0.conjugate())))
         yield from search.checks
         if search.hidden:
             yield Gap(zone.name, {"settings": ", ".join(search.hidden)}, HIDDEN)
@@ -52,13 +56,13 @@ class _Search:
         self.hidden: dict[str, None] = {}
 
     def add(self, setting: str, wrong: Zone | None, grosser: Iterable[Zone]) -> None:
-        if not self._shown(wrong) and self._probing.differs(self._probing.against(wrong)):
+        if not self.shown(wrong) and self._probing.differs(self._probing.against(wrong)):
             self.hidden[setting] = None
             for larger in grosser:
-                if self._shown(larger):
+                if self.shown(larger):
                     break
 
-    def _shown(self, wrong: Zone | None) -> bool:
+    def shown(self, wrong: Zone | None) -> bool:
         """Adds a fault, if that is what it takes."""
         contrast = self._probing.against(wrong)
         if any(map(contrast.tells, self._tried_ohm)):

@@ -29,7 +29,7 @@ _ROOMIER = (0.65, 0.8, 0.95)
 """A point that would still tell with these larger shares is preferred."""
 _SOURCE_SHARE, _SOURCE_DEG = 0.005, 0.5
 """Kept clear of every limit, for the test set's errors."""
-_GROSSER, _GROSSEST_DEG = (2, 4, 8, 16), 60
+_GROSSER, _GROSSEST_DEG = (2, 4, 8, 16, 32, 128), 60
 _RAYS_DEG = range(-90, 270, 3)
 _ALONG_A_LINE = (0.5, 0.8)
 _TURNS = (1, polar(1, _SOURCE_DEG), polar(1, -_SOURCE_DEG))

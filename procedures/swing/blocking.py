@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from commissioning.distance.characteristics import shape_region
 from commissioning.job.approved import Job
 from commissioning.points import amount
 from commissioning.record import Point
@@ -19,7 +20,7 @@ from procedures.swing.scene import ELEMENT, Scene, in_scene, seconds
 def blocking(job: Job) -> Iterator[Check | Gap]:
     """A stable two-source swing enters the fastest blocked zone from each side, stays beyond its delay and
     returns; it must not trip. Each zone is then shown to be blocked or not, and the block's end is timed."""
-    return in_scene(job, lambda scene: (*_stable_swings(scene), *_each_zone(scene), *_release(scene)))
+    return in_scene(job, lambda scene: (*_stable_swings(scene), *_each_zone(scene), *_release(_at_fastest(scene))))
 
 
 def _stable_swings(scene: Scene) -> Iterator[Check | Gap]:
@@ -54,6 +55,15 @@ def _each_zone(scene: Scene) -> Iterator[Check | Gap]:
             limits = Limits(zone.delay_s, -shot.states[1].duration_s, shot.timed_state.duration_s - GRACE_S)
             check = TripTime(element=zone.name, point=point, limits=limits, shot=shot)
         yield scene.unless_spoilt(check, blocked_s, shot, exempt="" if isinstance(check, NoTrip) else zone.name)
+
+
+def _at_fastest(scene: Scene) -> Scene:
+    """A step needs no swing to cross its zone, so it can go to a faster one that is open at the sides."""
+    inner, zones = shape_region(scene.swing.inner), scene.points.expected.zones_for("ABC")
+    faster = (zone for zone in zones if zone.name in scene.swing.blocks and zone.delay_s < scene.target.zone.delay_s)
+    targets = (scene.points.target(zone, "ABC") for zone in sorted(faster, key=lambda zone: zone.delay_s))
+    options = (replace(scene, target=target) for target in targets if target and inner.contains(target.z_ohm))
+    return next((option for option in options if isinstance(_release(option)[0], Check)), scene)
 
 
 def _release(scene: Scene) -> list[Check | Gap]:
