@@ -10,7 +10,6 @@ from typing import Any
 
 from commissioning.adjustments import Adjustment, adjustments
 from commissioning.coverage import Missed, Unseen
-from commissioning.differential.settings import DifferentialSettings
 from commissioning.frequency.settings import FrequencySettings
 from commissioning.generator.settings import GeneratorSettings
 from commissioning.job.approved import Job
@@ -20,11 +19,11 @@ from procedures import unapproved
 from procedures.bars import Bar
 from procedures.catalogue import catalogue
 from procedures.check import Check, Gap
-from procedures.methods.timed import TripTime
 from procedures.plan import Plan
 from procedures.thermal.cold import when_cold
 from relayproof.coverage.proofs import BY_DEFECT, Proof, proofs_of
 from relayproof.coverage.seeds import Seed, names_in
+from relayproof.coverage.slight import hardly_moves
 from relayproof.simulation import Simulator
 from simulated_hardware.defects import DEFECTS
 from simulated_hardware.defects.changes import Installation
@@ -38,6 +37,7 @@ _REVEALED = {
     Bar.TOO_FEW_CURRENTS: "A test set with more current outputs would show it",
     Bar.MOST_CURRENT: "It would show with more current, if the test set and the relay can bear that",
     Bar.MOST_VOLTAGE: _ONLY_COMPARED,
+    Bar.LONGEST_SHOT: "It would show with a longer shot, if the test set can hold it",
     Bar.NO_REFERENCE: "Give the core's factory_curve",
     Bar.NOT_WIRED: "Wire it",
 }
@@ -59,12 +59,12 @@ def explained(plan: Plan, seed: Seed) -> Missed | Unseen | None:
         return None
     if not (needed := _proofs(job, seed, wrong)):
         return seed.unseen(_TOO_SMALL) if needed is not None else None
-    outcomes = [_barred(job, seed, wrong, element, proof) for element, proof in needed]
+    outcomes = [_barred(plan, seed, wrong, element, proof) for element, proof in needed]
     return next((outcome for outcome in outcomes if not isinstance(outcome, Unseen)), outcomes[-1])
 
 
-def _barred(job: Job, seed: Seed, wrong: Settings, element: str, proof: Proof) -> Missed | Unseen | None:
-    items = list(_planned(job, element, proof))
+def _barred(plan: Plan, seed: Seed, wrong: Settings, element: str, proof: Proof) -> Missed | Unseen | None:
+    items = list(_planned(job := plan.job, element, proof))
     gaps, made = [item for item in items if isinstance(item, Gap)], _checks(items)
     if not gaps:
         return None
@@ -72,12 +72,14 @@ def _barred(job: Job, seed: Seed, wrong: Settings, element: str, proof: Proof) -
     why = f"{proof.procedure} cannot be made on {element} at {describe(gap.point)}: {gap.reason}"
     if gap.bar is None:
         return seed.missed(f"{why}{_COMPARE}")
-    if_wrong = _checks(_planned(_holding(job, wrong), element, proof)) if element in names_in(wrong.functions) else []
-    if not _is_a_bar(job, proof, gap) or not all(_hardly_moves(check, if_wrong) for check in made):
+    own = (step for step in plan.steps if (step.procedure, step.check.element) == (proof.procedure, element))
+    steps = [step for step in own if proof.at(step.check.point)]
+    if not _is_a_bar(job, proof, gap) or (steps and not hardly_moves(plan, steps, seed)):
         return seed.missed(f"{why}. {_REVEALED[gap.bar]}")
     if len(_checks(_planned(when_cold(job), element, proof))) > len(made):
         return seed.missed(f"{why}. It would show with the thermal replica reset before each shot")
-    if len(if_wrong) > len(made):
+    if_wrong = _planned(_holding(job, wrong), element, proof) if element in names_in(wrong.functions) else ()
+    if len(_checks(if_wrong)) > len(made):
         return seed.missed(f"{why}. The wrong value would show: add a shot just short of the approved one")
     elsewhere = " Where it can be tested, it moves nothing clearly beyond its limits." * bool(made)
     return seed.unseen(f"{why}.{elsewhere} {_REVEALED[gap.bar]}")
@@ -85,20 +87,6 @@ def _barred(job: Job, seed: Seed, wrong: Settings, element: str, proof: Proof) -
 
 def _checks(items: Iterable[Check | Gap]) -> list[Check]:
     return [item for item in items if isinstance(item, Check)]
-
-
-def _hardly_moves(check: Check, if_wrong: list[Check]) -> bool:
-    """At the same place, the wrong relay would pass if its own error took half its tolerance."""
-    own = check.limits
-    low, high = own.floor - (own.ceiling - own.expected) / 2, own.ceiling + (own.expected - own.floor) / 2
-    return any(low <= other.limits.expected <= high for other in if_wrong if _is_same_place(check, other))
-
-
-def _is_same_place(one: Check, other: Check) -> bool:
-    if isinstance(one, TripTime) and isinstance(other, TripTime):
-        # A point's multiple is of a setting, which may be the wrong one.
-        return replace(one.shot.timed_state, duration_s=0) == replace(other.shot.timed_state, duration_s=0)
-    return "bias_pu" in one.point and one.point == other.point
 
 
 def _proofs(job: Job, seed: Seed, wrong: Settings) -> list[tuple[str, Proof]] | None:
@@ -109,6 +97,9 @@ def _proofs(job: Job, seed: Seed, wrong: Settings) -> list[tuple[str, Proof]] | 
         return [(name, proof) for name in names if change(healthy, name) != healthy] or None
     approved, found = adjustments(job), list[tuple[str, Proof]]()
     moved = [seed.adjustment] if seed.adjustment else list(_clearly_moved(job, approved, wrong))
+    values = _values(job, wrong)
+    if any(values.get(one.name, one.value) < 0 <= one.value and one.refusal(values[one.name]) for one in moved):
+        return None  # No job could hold it, so no plan can be made for it.
     for one in moved:
         beside = {other.setting: other.value for other in approved if other.element == one.element}
         if not (proofs := proofs_of(one, beside)):
@@ -157,13 +148,7 @@ def _planned(job: Job, element: str, proof: Proof) -> Iterator[Check | Gap]:
 
 
 def _is_a_bar(job: Job, proof: Proof, gap: Gap) -> bool:
-    """An engineer might get round a rate-of-change stage by starting off frequency, round V/Hz by raising it, or
-    round a differential element by one current through two windings in series."""
-    differential = job.settings.of(DifferentialSettings)
-    if differential and gap.rival == differential.name:
-        return False
-    if proof.procedure == "overcurrent.reset" and gap.rival and _is_timed(job, gap.element):
-        return False  # The stage can be timed, so shorter pulses might get in before the other element.
+    """An engineer might get round a rate-of-change stage by starting off frequency, or round V/Hz by raising it."""
     frequency, generator = job.settings.of(FrequencySettings), job.settings.of(GeneratorSettings)
     ramps = frequency and any(stage.kind == "rate" for stage in frequency.stages)
     fluxes = [stage.name for stage in (generator.stages if generator else ()) if stage.measures == "volts-per-hertz"]
@@ -172,7 +157,3 @@ def _is_a_bar(job: Job, proof: Proof, gap: Gap) -> bool:
     if proof.procedure.startswith("voltage") and gap.rival in fluxes:
         return False
     return gap.bar is not None
-
-
-def _is_timed(job: Job, stage: str) -> bool:
-    return any(isinstance(item, Check) for item in _planned(job, stage, Proof("overcurrent.timing")))

@@ -16,7 +16,7 @@ class Proof:
 
 def _from(key: str, least: float) -> Callable[[Point], bool]:
     """A point without the key stands for the whole procedure."""
-    return lambda point: float(point.get(key, least)) >= least
+    return lambda point: float(point.get(key, least)) >= least and _reaching(point)
 
 
 def _with(key: str, value: str = "") -> Callable[[Point], bool]:
@@ -24,7 +24,7 @@ def _with(key: str, value: str = "") -> Callable[[Point], bool]:
 
 
 def _reaching(point: Point) -> bool:
-    """A shot just short of a threshold shows only that it is not too low."""
+    """A shot just short of a threshold, or of a time, shows only that it is not too low."""
     return "case" not in point
 
 
@@ -37,8 +37,8 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
     "overcurrent": {
         "pickup": Proof("overcurrent.pickup", _reaching),
         "start multiple": Proof("overcurrent.pickup"),
-        "delay": Proof("overcurrent.timing"),
-        "time multiplier": Proof("overcurrent.timing"),
+        "delay": Proof("overcurrent.timing", _reaching),
+        "time multiplier": Proof("overcurrent.timing", _reaching),
         "drop-off ratio": Proof("overcurrent.dropoff"),
         "reset time": Proof("overcurrent.reset"),
         "characteristic angle": Proof("overcurrent.direction", _with("edge")),
@@ -75,15 +75,15 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
     "schemes": {"reclaim time": Proof("schemes.reclose", _with("part", "the reclaim time"))},
     "generator": {
         **dict.fromkeys(("pickup", "reach", "diameter"), Proof("generator.pickup", _reaching)),
-        **dict.fromkeys(("delay", "K", "time multiplier"), Proof("generator.timing")),
-        **dict.fromkeys(("lower restraint voltage", "upper restraint voltage"), Proof("generator.timing")),
+        **dict.fromkeys(("delay", "K", "time multiplier"), Proof("generator.timing", _reaching)),
+        **dict.fromkeys(("lower restraint voltage", "upper restraint voltage"), Proof("generator.timing", _reaching)),
         "offset": Proof("generator.pickup", lambda point: "edge" in point and _reaching(point)),
         "reset time": Proof("generator.cooling"),
         **{check: Proof("generator.supervision", _at_check(check)) for check in ("voltage check", "current check")},
     },
 }
 BY_DEFECT = {
-    "wrong-curve": Proof("overcurrent.timing"),
+    "wrong-curve": Proof("overcurrent.timing", _reaching),
     "wrong-reset": Proof("overcurrent.reset"),
     "voltage-any-for-all": Proof("voltage.quantity"),
     "voltage-wrong-kind": Proof("voltage.quantity"),
@@ -92,7 +92,7 @@ BY_DEFECT = {
     "wrong-bias-formula": Proof("differential.slope", _ON_CURVE),
     "cross-blocking-wrong": Proof("differential.harmonics", _with("case")),
     "comparison-scheme-wrong": Proof("line-differential.low-starter"),
-    "generator-wrong-curve": Proof("generator.timing"),
+    "generator-wrong-curve": Proof("generator.timing", _reaching),
     "power-sign-reversed": Proof("generator.pickup", _reaching),
     "shorted-turns": Proof("ct.comparison"),
 }
@@ -106,7 +106,10 @@ def proofs_of(adjustment: Adjustment, beside: dict[str, float]) -> list[Proof]:
     if adjustment.setting == "start multiple":
         # Further up, the curve is the same wherever it starts.
         top = adjustment.higher or adjustment.value
-        return [proof, Proof("overcurrent.timing", lambda point: float(point.get("multiple", 0)) <= top)]
+        return [
+            proof,
+            Proof("overcurrent.timing", lambda point: float(point.get("multiple", 0)) <= top and _reaching(point)),
+        ]
     if adjustment.setting == "pickup" and "time multiplier" in beside:
         return [proof, _BY_SETTING[adjustment.function]["time multiplier"]]
     return [proof]
@@ -121,5 +124,5 @@ def _own_proof(adjustment: Adjustment, beside: dict[str, float]) -> Proof | None
         return Proof("overcurrent.timing", _from("multiple", adjustment.value))
     if setting.startswith("time at "):
         multiple = float(setting.split()[2])
-        return Proof("overcurrent.timing", lambda point: point.get("multiple") == multiple)
+        return Proof("overcurrent.timing", lambda point: point.get("multiple") == multiple and _reaching(point))
     return known.get(setting)

@@ -112,7 +112,8 @@ def _measured(function: Expected, injection: Injection) -> Iterator[complex]:
         yield from _by_schemes(settings, injection)
     elif isinstance(function, ExpectedGenerator):
         for own in function.settings.stages:
-            yield function.value(own, injection)
+            value = function.value(own, injection)
+            yield abs(value) if own.measures == "impedance" else value  # Its circle lies about the origin.
             yield from (positive_v(injection) * own.voltage_check_v, largest_a(injection) * own.current_check_a)
     elif isinstance(function, ExpectedDifferential | ExpectedRestrictedEarthFault):
         for element in [function] if isinstance(function, ExpectedDifferential) else function.low_impedance:

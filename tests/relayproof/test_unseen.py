@@ -4,7 +4,7 @@ import pytest
 
 import relayproof
 from benchmarks.random_jobs import random_job
-from relayproof.coverage import barred, symmetry, vt_classes
+from relayproof.coverage import at_the_limit, barred, symmetry, vt_classes
 from relayproof.coverage.seeds import seeds
 from tests import generators
 from tests.jobs import job, stage, table
@@ -21,7 +21,9 @@ LOOPBACK = table("[line_differential]", test_method="loopback") + table(
 def explained(own, name):
     (seed,) = (seed for seed in seeds(own) if seed.name == name)
     plan = relayproof.make_plan(own)
-    found = symmetry.explained(plan, seed) or vt_classes.explained(plan, seed) or barred.explained(plan, seed)
+    found = next(
+        filter(None, (way.explained(plan, seed) for way in (symmetry, vt_classes, at_the_limit, barred))), None
+    )
     return found and (f"unseen: {found.reason}" if hasattr(found, "reason") else f"missed: {found.remedy}")
 
 
@@ -118,3 +120,15 @@ def test_a_lone_vt_out_of_class_is_unseen_only_below_the_voltage_of_its_class():
     assert explained(low, "cvt-detuned").startswith("unseen: 22574 V is 17 % of rated voltage, and the limits of")
     assert explained(high, "cvt-detuned") is None
     assert relayproof.rehearse(high, relayproof.Simulator(defects=["cvt-detuned"])).verdict == "fail"
+
+
+def test_a_threshold_that_no_allowed_shot_could_fail_is_unseen_and_does_not_pass():
+    # 147 % and its 2 % reach 149.94 % of rated voltage, and 150 % is the most that is injected.
+    own = job(table("[[voltage.stages]]", name="59", kind="over", phases="all", pickup_percent=147, delay_ms=100))
+    assert "the run does not pass" in explained(own, "voltage-disabled")
+    assert "more than 1.5 times" in explained(own, "voltage-pickup-far")
+
+
+def test_a_circle_about_the_origin_cannot_see_reversed_currents():
+    assert "measures the same" in explained(generators.job(generators.element("backup_impedance")), "reversed-currents")
+    assert explained(generators.job(generators.element("loss_of_excitation")), "reversed-currents") is None

@@ -1,0 +1,153 @@
+"""What can still be proved of an element that another hides, or that lies at the most that may be injected."""
+
+from dataclasses import replace
+
+import pytest
+
+import relayproof
+from benchmarks.random_jobs import random_job
+from tests import generators
+from tests.generators import element
+from tests.jobs import job, of, rehearse, stage, table, wanted
+
+QUICK = "[injection]\nprefault_s = 0.3\n"
+BEHIND_A_FASTER = stage("50-1", pickup_a=2, delay_ms=400), stage("50-2", pickup_a=8, delay_ms=1000)
+SLOW_REPLICA = table("[thermal]", base_a=1, k_factor=1.1, time_constant_min=30, own_contact=True)
+
+
+def at_random(kind, seed):
+    return lambda test: relayproof.parse_job(random_job(seed, kind) + test)
+
+
+def made_of(*parts, maker=job):
+    return lambda test: maker(QUICK, *parts, test)
+
+
+CASES = {
+    "a delay cut short, behind a faster stage": (
+        made_of(*BEHIND_A_FASTER),
+        ("overcurrent.timing", "50-2"),
+        ["50-2 delay=0.3", "seconds-as-cycles:50-2"],
+    ),
+    "a curve set low, just behind a cold replica": (
+        at_random("feeder", 47),
+        ("overcurrent.timing", "51"),
+        ["51 pickup=0.825"],
+    ),
+    "a curve's pickup, where a zone hides all but its two ends": (
+        at_random("line", 503),
+        ("overcurrent.timing", "51"),
+        ["51 pickup=1.08", "51 pickup=1.32"],
+    ),
+    "a reset beside a stage that forgets sooner": (
+        made_of(
+            stage("50-1", pickup_a=2, delay_ms=400, reset_ms=0), stage("50-2", pickup_a=4, delay_ms=300, reset_ms=500)
+        ),
+        ("overcurrent.reset", "50-2"),
+        ["50-2 reset time=0.4", "50-2 reset time=0.6"],
+    ),
+    "a drop-off that one large step down would pass whatever it was": (
+        at_random("feeder", 643),
+        ("overcurrent.dropoff", "51N"),
+        ["51N drop-off ratio=0.846", "51N drop-off ratio=0.7", "51N drop-off ratio=0.954"],
+    ),
+    "cooling, on the alarm contact": (
+        made_of(
+            table("[thermal]", base_a=1, k_factor=1.1, time_constant_min=1, alarm_percent=80, alarm_contact=True),
+            stage("51", pickup_a=1.2, delay_ms=1000),
+        ),
+        ("thermal.cooling", "49"),
+        ["49 cooling time constant=54", "49 cooling time constant=66"],
+    ),
+    "a high set whose upper limit is 59.7 A of the 60 A allowed": (
+        at_random("transformer", 18),
+        ("overcurrent.pickup", "50"),
+        ["50 pickup=62.55", "stage-disabled:50"],
+    ),
+    "an overvoltage pickup set low, with a start contact that nothing can prove": (
+        at_random("feeder", 641),
+        ("voltage.pickup", "59-2"),
+        ["59-2 pickup=94.97"],
+    ),
+    "a clock number that the first pair of phases cannot tell": (
+        at_random("transformer", 636),
+        ("differential.alignment", "87T"),
+        ["wrong-vector-group"],
+    ),
+    "the end of a swing block, on a zone that no swing can enter": (
+        at_random("line", 606),
+        ("swing.blocking", "Power swing"),
+        ["Power swing unblocking time=1.85"],
+    ),
+    "primary ohms in a zone that lies deep inside a faster one": (
+        at_random("line", 646),
+        ("distance.margins", "Z4"),
+        ["primary-ohms:Z4"],
+    ),
+    "the sign of a k0 angle of 1.4°": (at_random("schemes", 607), ("distance.margins", "Z2"), ["k0-angle-sign:Z2"]),
+    "a power sign, a whole number of steps from the search's end": (
+        at_random("generator", 606),
+        ("generator.pickup", "32R"),
+        ["power-sign-reversed"],
+    ),
+    "an I2²t timer that runs out during the trial": (
+        at_random("generator", 620),
+        ("generator.pickup", "46"),
+        ["46 pickup=0.0602", "46 pickup=0.0904"],
+    ),
+    "the timers of two circles that are nearly alike": (
+        at_random("generator", 623),
+        ("generator.timing", "40-2"),
+        ["stage-timers-swapped:40-1"],
+    ),
+    "a restraint voltage behind backup impedance": (
+        at_random("generator", 626),
+        ("generator.timing", "51V"),
+        ["51V lower restraint voltage=22.5", "51V lower restraint voltage=27.5"],
+    ),
+    "the sign of an offset, with the circle's axis hidden": (
+        at_random("generator", 630),
+        ("generator.restraint", "40-2"),
+        ["field-offset-reversed:40-2"],
+    ),
+    "the delay of a minimum power whose tolerance is half its setting": (
+        made_of(
+            element("minimum_power", pickup_percent=0.5),
+            element("reverse_power", pickup_percent=5, delay_ms=200),
+            maker=generators.job,
+        ),
+        ("generator.timing", "32L"),
+        ["32L delay=0.37"],
+    ),
+}
+
+
+@pytest.mark.parametrize(("make", "test", "defects"), CASES.values(), ids=CASES)
+def test_it_is_caught_and_the_healthy_relay_passes(make, test, defects):
+    procedure, name = test
+    plan = relayproof.make_plan(make(wanted(procedure)))
+    plan = replace(plan, steps=tuple(step for step in plan.steps if step.check.element == name))
+    assert relayproof.rehearse(plan).verdict == "pass"
+    verdicts = [relayproof.rehearse(plan, relayproof.Simulator(defects=[defect])).verdict for defect in defects]
+    assert verdicts == ["fail"] * len(defects)
+
+
+def test_a_hidden_stage_is_held_until_just_before_the_other_may_trip_and_stays_not_covered():
+    plan = relayproof.make_plan(job(*BEHIND_A_FASTER))
+    (check,) = (s.check for s in plan.steps if (s.procedure, s.check.element) == ("overcurrent.timing", "50-2"))
+    # 400 ms, less its 10 ms of tolerance and 30 ms of overshoot.
+    assert (check.quantity, check.shot.timed_state.duration_s) == ("operation", 0.36)
+    assert ("overcurrent.timing", "50-2") in {(gap.procedure, gap.element) for gap in plan.not_covered}
+
+
+def test_three_currents_that_cannot_make_a_through_fault_fall_back_on_the_series_check():
+    plan = relayproof.make_plan(relayproof.parse_job(random_job(603, "transformer")))
+    failed = of(relayproof.rehearse(plan, relayproof.Simulator(defects=["reversed-phase:A"])), verdict="fail")
+    assert {result.procedure for result in failed} == {"differential.series"}
+
+
+def test_the_job_may_allow_the_long_shot_that_a_slow_replica_needs():
+    (gap,) = (gap for gap in relayproof.make_plan(job(SLOW_REPLICA)).not_covered if gap.procedure == "thermal.timing")
+    assert "more than injection.longest_shot_s = 900" in gap.reason
+    low, _ = rehearse("[injection]\nlongest_shot_s = 2400\n", SLOW_REPLICA, wanted("thermal.timing")).measurements
+    assert (low.verdict, low.expected) == ("pass", pytest.approx(1612.4, abs=0.1))  # 1800 s × ln(1.69 / 0.69)
