@@ -5,6 +5,8 @@ from itertools import product
 
 from commissioning.differential.curve import Currents, scaled
 from commissioning.differential.expected import ExpectedDifferential
+from commissioning.distance.fault_models import HIGHEST_FAULT_VOLTAGE
+from commissioning.faults import loop_injection
 from commissioning.generator.settings import Definite, Stage
 from commissioning.job.approved import Job
 from commissioning.line_differential.settings import LOCAL_INPUTS, PHASES
@@ -16,6 +18,7 @@ from procedures.differential import operating
 from procedures.differential.feed import Feed
 from procedures.differential.leads import leads_for
 from procedures.differential.scheme import OUTPUTS
+from procedures.distance.points import Points, impedance_point
 from procedures.generator import elements
 from procedures.generator.probes import three_phase
 from procedures.generator.scene import scenes
@@ -26,7 +29,7 @@ from procedures.overcurrent import stages
 from procedures.overcurrent.through import ways_out
 from procedures.registry import Planner, procedure
 from procedures.restricted_earth_fault import zones
-from procedures.shots import deciding_hold_s, masking
+from procedures.shots import deciding_hold_s, fault_shot, masking
 from procedures.withstand import heaviest_a
 
 ELEMENT = "Unapproved stages"
@@ -41,18 +44,37 @@ _UNITS = _TIMED_BY.keys() - {"overcurrent"}
 _SHARES = (1, 5 / 6)
 """Of the heaviest current."""
 _LAG_DEG = 30
+_LINE_DEG = (180, 0, 240, -60, -90, 120)
+_LINE_STEP = 0.9
 
 
 @procedure("relay.heavy-current", needs="relay", by_default=True)
 def heavy_current(job: Job) -> Iterator[Check | Gap]:
-    """In a unit or generator protection, a current at or near the inputs' continuous rating that no approved
-    element answers at once must not trip at once. An instantaneous stage that was never approved would."""
-    # Distance has a test of its own, and a feeder's stages are timed at such currents.
-    if "distance" in job.functions or not job.functions.keys() & _UNITS or not (proof := _proof(job)):
+    """In a distance, unit or generator protection, a current at the inputs' continuous rating, or as near as the
+    approved elements allow, must not trip at once. An instantaneous stage that was never approved would."""
+    if "distance" in job.functions:
+        options = _on_line(job)
+    elif job.functions.keys() & _UNITS and (proof := _proof(job)):
+        options = (_on_machine if "generator" in job.functions else _in_zone)(job, proof)
+    else:  # A feeder's stages are timed at such currents.
         return
     reason = "an approved element trips at once on any heavy current that these outputs can give"
-    options = (_on_machine if "generator" in job.functions else _in_zone)(job, proof)
     yield next((option for option in options if isinstance(option, Check)), Gap(ELEMENT, {}, reason))
+
+
+def _on_line(job: Job) -> Iterator[Check | Gap]:
+    """Balanced, at ever less current until some angle lies outside the instantaneous zones."""
+    points, at_once = Points(job), job.tolerances.trip_time(0)
+    volts, current_a = HIGHEST_FAULT_VOLTAGE * job.rating.voltage_v, heaviest_a(job)
+    while current_a > job.rating.current_a:
+        for angle_deg in _LINE_DEG:
+            z_ohm = polar(volts / current_a, angle_deg)
+            injection = loop_injection("ABC", job.rating.voltage_v, volts, volts / z_ohm)
+            if not masking(at_once, rivals := job.responses(injection)):
+                shot = fault_shot(job, injection.phasors, deciding_hold_s(at_once, rivals))
+                point = impedance_point("ABC", z_ohm) | {"current_a": float(f"{current_a:.3g}")}
+                yield NoTrip(element=ELEMENT, point=point, shot=shot, proof=points.proof())
+        current_a *= _LINE_STEP
 
 
 def _currents_a(job: Job) -> list[float]:

@@ -4,26 +4,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from commissioning.distance.earth import seen_ohm
-from commissioning.distance.fault_models import HIGHEST_FAULT_VOLTAGE
 from commissioning.distance.settings import ComplexEarthFactor, Zone
-from commissioning.faults import Injection, loop_injection
+from commissioning.faults import Injection
 from commissioning.job.approved import Job
 from commissioning.phasors import polar
 from procedures.check import Check, Gap
 from procedures.distance.boundaries import boundaries
 from procedures.distance.direction import direction
-from procedures.distance.points import Points, impedance_point
+from procedures.distance.points import Points
 from procedures.distance.reach import reach
 from procedures.distance.telling import Probing, clear_of, wrong_settings
-from procedures.methods.timed import NoTrip
 from procedures.registry import procedure
-from procedures.shots import deciding_hold_s, fault_shot, masking
-from procedures.unapproved import ELEMENT
-from procedures.withstand import heaviest_a
 
 HIDDEN = "other elements answer first wherever it would show; a start contact would reveal it"
-_HEAVY_DEG = (180, 0, 240, -60, -90, 120)
-_HEAVY_STEP = 0.9
 
 
 @procedure("distance.margins", needs="distance", by_default=True)
@@ -84,22 +77,3 @@ def _tried_ohm(probing: Probing) -> Iterator[complex]:
         elif isinstance(planned, Check):
             phasors = (shot.timed_state.phasors for shot in planned.shots())
             yield from (seen_ohm(Injection(fault, own), zone.earth_factor) for own in phasors)
-
-
-@procedure("distance.heavy-current", needs="distance", by_default=True)
-def heavy_current(job: Job) -> Iterator[Check | Gap]:
-    """A balanced current at the inputs' continuous rating, or as near as the approved elements allow, must not
-    trip at once. An instantaneous overcurrent stage set below it, which was never approved, would."""
-    points, at_once = Points(job), job.tolerances.trip_time(0)
-    volts, current_a = HIGHEST_FAULT_VOLTAGE * job.rating.voltage_v, heaviest_a(job)
-    while current_a > job.rating.current_a:
-        for angle_deg in _HEAVY_DEG:
-            z_ohm = polar(volts / current_a, angle_deg)
-            injection = loop_injection("ABC", job.rating.voltage_v, volts, volts / z_ohm)
-            if not masking(at_once, rivals := job.responses(injection)):
-                shot = fault_shot(job, injection.phasors, deciding_hold_s(at_once, rivals))
-                point = impedance_point("ABC", z_ohm) | {"current_a": float(f"{current_a:.3g}")}
-                yield NoTrip(element=ELEMENT, point=point, shot=shot, proof=points.proof())
-                return
-        current_a *= _HEAVY_STEP
-    yield Gap(ELEMENT, {}, "an approved element trips at once on any balanced current above rated")

@@ -52,7 +52,7 @@ def _same_timer(zone: Zone, other: Zone | None) -> bool:
 
 def _stray_stage(plan: Plan, seed: Seed) -> Unseen | None:
     job = plan.job
-    heavy = (step.check.point["current_a"] for step in plan.steps if step.procedure == "distance.heavy-current")
+    heavy = (step.check.point["current_a"] for step in plan.steps if step.procedure == "relay.heavy-current")
     pickup = job.tolerances.pickup(STRAY_TIMES_RATED * job.rating.current_a)
     if float(next(heavy, 0)) > pickup.ceiling or heaviest_a(job) <= pickup.ceiling:
         return None

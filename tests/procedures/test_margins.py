@@ -57,12 +57,12 @@ def test_a_start_contact_reveals_the_directional_lines_of_a_hidden_zone():
 
 def test_an_unapproved_stage_fails_the_heavy_current():
     made = job(SHORT, zone(shape="impedance", reach_ohm=10))
-    (healthy,), (spoilt,) = (of(rehearsed(made, *d), "distance.heavy-current") for d in ((), ("stray-overcurrent",)))
+    (healthy,), (spoilt,) = (of(rehearsed(made, *d), "relay.heavy-current") for d in ((), ("stray-overcurrent",)))
     assert (healthy.point["current_a"], healthy.verdict, spoilt.verdict) == (3, "pass", "fail")
 
 
 def test_the_heavy_current_stays_under_an_approved_instantaneous_stage():
-    (shot,) = of(rehearsed(job(SHORT, zone(reach_ohm=10), stage(pickup_a=2.5, delay_ms=0))), "distance.heavy-current")
+    (shot,) = of(rehearsed(job(SHORT, zone(reach_ohm=10), stage(pickup_a=2.5, delay_ms=0))), "relay.heavy-current")
     assert 2 < shot.point["current_a"] < 2.5 * 0.95
     assert shot.verdict == "pass"
 
