@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 from commissioning.differential.curve import Currents, added, scaled
 from commissioning.job.approved import Job
@@ -13,6 +14,9 @@ from procedures.line_differential.terminal import Phases, Terminal, each_phase, 
 from procedures.registry import procedure
 
 _WELL_STARTED = 2
+_HELP = (0.1, 0.2, 0.35, 0.5, 1, 2)
+"""Negative sequence, as a share of what the positive sequence brings to the mixed signal."""
+_MOST_UNBALANCE = 0.5
 
 
 @procedure("line-differential.pickup", needs="line_differential", by_default=True)
@@ -21,14 +25,13 @@ def pickup(job: Job, phases: Phases | None = None) -> Iterator[Check | Gap]:
     its own current to itself, so a differential element operates at about half its setting. For phase comparison
     this is the high starter, which sees only the local current and is not halved."""
     line, terminals = line_of(job), each_phase(job, phases)
-    if line.mixing_factor and not phases:
-        # A balanced current reaches the starter only through the mixing factor.
-        terminals.append(Terminal(job, PHASES))
     compares_phase = isinstance(line.settings.element, PhaseComparison)
     for terminal in terminals:
         yield _pickup(terminal, "local", terminal.internal_fault, "high_starter" if compares_phase else "pickup")
         if line.settings.test_method != "loopback" and not compares_phase:
             yield _pickup(terminal, "remote", terminal.remote, "pickup")
+    if line.mixing_factor and not phases:
+        yield from _mixing(job, line.mixing_factor)
 
 
 @procedure("line-differential.low-starter", needs="line_differential.phase_comparison", by_default=True)
@@ -82,6 +85,16 @@ def _beyond_one_end(job: Job) -> Iterator[Gap]:
         ),
     }
     yield from (Gap(settings.element.name, {"part": part}, reason) for part, reason in reasons.items())
+
+
+def _mixing(job: Job, factor: float) -> Iterator[Check | Gap]:
+    """A balanced current reaches the starter only through the mixing factor. If that takes too much, as little
+    negative sequence as will do is added."""
+    helped = [Terminal(job, PHASES, min(share * factor, _MOST_UNBALANCE)) for share in _HELP]
+    found = (_pickup(own, "local", own.internal_fault, "high_starter") for own in (Terminal(job, PHASES), *helped))
+    yield (plain := next(found))
+    if isinstance(plain, Gap):
+        yield from islice((item for item in found if isinstance(item, Check)), 1)
 
 
 def _in_amperes(currents: Currents) -> Currents:

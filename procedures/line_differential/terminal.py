@@ -42,6 +42,8 @@ class Terminal:
     job: Job
     phases: str
     """One phase, or all three with balanced currents."""
+    unbalance: float = 0.0
+    """Negative sequence over positive, at the angle at which a mixed signal adds the two."""
 
     @property
     def settings(self) -> LineDifferentialSettings:
@@ -53,6 +55,8 @@ class Terminal:
 
     @property
     def point(self) -> Point:
+        if self.unbalance:
+            return {"fault": self.phases, "case": f"with {100 * self.unbalance:.3g} % negative sequence"}
         return {"fault": self.phases if self.phases == PHASES else f"{self.phases}G"}
 
     @property
@@ -109,6 +113,7 @@ class Terminal:
         return check.shots()[0] if isinstance(check := self.timed(), Check) else None
 
     def _one_pu(self, inputs: Sequence[str], end: int) -> Currents:
-        each = zip(PHASES, inputs, balanced(1) if self.phases == PHASES else (1, 1, 1), strict=True)
+        together = tuple(amps - self.unbalance * amps.conjugate() for amps in balanced(1))
+        each = zip(PHASES, inputs, together if self.phases == PHASES else (1, 1, 1), strict=True)
         pattern = {name: complex(amps) for phase, name, amps in each if phase in self.phases}
         return scaled(pattern, 1 / abs(self.expected.ends(pattern)[0][end]))

@@ -66,6 +66,7 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
         ("slope 1", "start of slope 1"), Proof("restricted-earth-fault.slope", _ON_CURVE)
     ),
     "line_differential": {
+        "mixing factor": Proof("line-differential.pickup", lambda point: point["fault"] == "ABC" and _reaching(point)),
         "low starter": Proof("line-differential.low-starter"),
         **dict.fromkeys(
             ("slope 1", "start of slope 1", "radius", "restraint angle", "stability angle"),
