@@ -84,6 +84,16 @@ CASES = {
         ("distance.margins", "Z4"),
         ["primary-ohms:Z4"],
     ),
+    "an offset set high, whose lower limit a curve hides": (
+        at_random("generator", 660),
+        ("generator.pickup", "40-2"),
+        ["40-2 offset=13.84"],
+    ),
+    "a mixing factor whose balanced pickup needs 62 A": (
+        at_random("line-differential", 648),
+        ("line-differential.pickup", "87PC"),
+        ["87PC mixing factor=0.1818", "87PC mixing factor=0.2222", "reversed-phase:A"],
+    ),
     "the sign of a k0 angle of 1.4°": (at_random("schemes", 607), ("distance.margins", "Z2"), ["k0-angle-sign:Z2"]),
     "a power sign, a whole number of steps from the search's end": (
         at_random("generator", 606),
