@@ -30,7 +30,8 @@ _MULTIPLES = (5, 3, 2, 1.5)
 """Of the starting current, for an inverse stage. The first makes the shortest shots."""
 _EASING = (2, _LIFT)
 """The same, on the way down and up again. One large step upsets a filter, and the stage lets go whatever its ratio."""
-_EASED_S = 0.1
+_EASED_S = 0.25
+"""Within the reach of a test set whose states are timed by the laptop."""
 
 
 @procedure("overcurrent.dropoff", needs="overcurrent", by_default=True)
@@ -160,7 +161,7 @@ def _interrupted(feed: Feed, limits: Limits, pickup: Check, reset: Reset, multip
         return Gap(
             stage.name, feed.point, "it is too fast for its timer to be stopped part of the way", bar=Bar.TOO_FAST
         )
-    lowered_s = feed.expected.reset_limits(stage, reset).ceiling + operate_s + GRACE_S
+    lowered_s = max(feed.expected.reset_limits(stage, reset).ceiling + operate_s + GRACE_S, _EASED_S)
 
     def shot_for(_: float, lowered_a: float) -> Shot:
         down = [("easing", own * stage.pickup_a, _EASED_S) for own in easing]
