@@ -51,6 +51,8 @@ class Replay:
         self._unanswered = np.array([np.zeros(len(shots)), np.where(self._closed, FAR, 0)])
         self._searched = np.array([m.element * (m.quantity == "pickup") for m in self.served])
         """For each shot, the element whose pickup it looked for."""
+        self._maybe_warm = np.array([m.point.get("case") != "not too soon" for m in self.served], dtype=bool)
+        """The plan ends those others before a warm replica could trip, or lets it cool first."""
         self._any_early = bool(self._early.any())
         self._timed: dict[Hashable, tuple[Reals, Reals]] = {}
         self._judged: dict[Answer, tuple[Reals, bool]] = {}
@@ -126,7 +128,7 @@ class Replay:
         running_s = self._end_s[watched] + (answer.margin[self.before[watched]] > 0) * self._lead_s[watched]
         overdue_s = running_s - (delay_s + operating_s)
         late = np.maximum(overdue_s, 0) / (late_s + self._slower_s[watched])
-        soon = (overdue_s + _at(answer.head_start_s, watched)) / -soon_s
+        soon = (overdue_s + _at(answer.head_start_s, watched) * self._maybe_warm[watched]) / -soon_s
         if answer.remembers:
             soon = soon * (self._searched[watched] != answer.element)
         return late, np.maximum(late, soon)

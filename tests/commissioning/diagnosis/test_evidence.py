@@ -77,3 +77,10 @@ def test_one_shot_that_only_bounds_a_setting_names_no_slip():
     )
     assert first(plan, "40-2 diameter=105").cause.endswith("Ω or more; approved 94.45 Ω")
     assert first(plan, "field-offset-reversed").cause.endswith("its sign appears to be reversed")
+
+
+def test_a_hidden_stage_that_trips_too_soon_is_not_excused_by_a_replica_that_was_cold():
+    plan = relayproof.make_plan(relayproof.parse_job(random_job(47, "feeder"))).only(["overcurrent.timing"])
+    finding = first(plan, "51 pickup=0.825")
+    (pickup,) = (own for own in (finding, *finding.alternatives) if own.setting == "pickup")
+    assert (finding.element, pickup.apparent) == ("51", pytest.approx(0.825, abs=0.02))
