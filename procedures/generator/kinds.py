@@ -187,7 +187,8 @@ class _Circle(Supervised):
         ohms, middle_ohm = edge_ohm(heading), sum(spans(circle(self.stage), heading)[0]) / 2
         point: Point = {"fault": fault, "angle_deg": angle_deg, **({"edge": "offset"} if near else {})}
         span = (ohms / 2, middle_ohm) if near else (middle_ohm, 2 * ohms)
-        ways = [way(volts) for volts in self._voltages(ohms)]
+        # A pair of phases draws less current for the same voltage, and must still pass the current check.
+        ways = [way(volts) for volts in self._voltages(ohms if fault == "ABC" else 2 * ohms / _ROOT_3)]
         return Edge(point, self.expected.tolerances.reach(ohms), ways, reads, "ohm", near, span, "reach")
 
 

@@ -94,6 +94,11 @@ CASES = {
         ("line-differential.pickup", "87PC"),
         ["87PC mixing factor=0.1818", "87PC mixing factor=0.2222", "reversed-phase:A"],
     ),
+    "a reach set long, tried at little more than its current check": (
+        at_random("generator", 669),
+        ("generator.pickup", "21"),
+        ["21 reach=26.72"],
+    ),
     "the sign of a k0 angle of 1.4°": (at_random("schemes", 607), ("distance.margins", "Z2"), ["k0-angle-sign:Z2"]),
     "a power sign, a whole number of steps from the search's end": (
         at_random("generator", 606),
