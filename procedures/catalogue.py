@@ -18,6 +18,7 @@ _MODULES = (
     "procedures.distance.memory",
     "procedures.distance.timing",
     "procedures.swing.boundaries",
+    "procedures.swing.slip",
     "procedures.swing.blocking",
     "procedures.swing.tripping",
     "procedures.distance.locator",

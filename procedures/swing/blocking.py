@@ -13,7 +13,7 @@ from procedures.distance.points import NO_CLEAR_POINT, impedance_point
 from procedures.methods.timed import NoTrip, TripTime
 from procedures.registry import procedure
 from procedures.shots import GRACE_S
-from procedures.swing.scene import ELEMENT, Scene, in_scene, seconds
+from procedures.swing.scene import ELEMENT, NO_WAY_IN, Scene, in_scene, seconds
 
 
 @procedure("swing.blocking", needs="distance.swing", by_default=True)
@@ -24,6 +24,8 @@ def blocking(job: Job) -> Iterator[Check | Gap]:
 
 
 def _stable_swings(scene: Scene) -> Iterator[Check | Gap]:
+    if not scene.passages:
+        yield NO_WAY_IN
     for passage in scene.passages:
         slip_hz = scene.blocked_slip_hz(passage)
         shot = scene.swing_shot(

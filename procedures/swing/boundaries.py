@@ -1,4 +1,4 @@
-"""The two swing shapes, and the slip at which a swing crosses between them too fast to be blocked."""
+"""The two swing shapes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -17,9 +17,8 @@ from procedures.distance.telling import Contrast, clear_of, wrong_settings
 from procedures.methods.threshold import Threshold
 from procedures.options import Angles, Method, Resolution
 from procedures.registry import procedure
-from procedures.swing.scene import ELEMENT, Passage, Scene, in_scene, seconds
+from procedures.swing.scene import ELEMENT, Scene, in_scene
 
-_SLIP_STEP = 0.02
 _SHAPES = ("inner", "outer")
 _FURTHER_RAYS_DEG = range(-90, 270, 4)
 
@@ -130,44 +129,3 @@ def _boundary(
     )
     shot = shot_at(limits.floor)
     return scene.unless_spoilt(check, shot.duration_s - shot.states[0].duration_s, shot)
-
-
-@procedure("swing.slip", needs="distance.swing", by_default=True)
-def slip(job: Job, method: Method = "search") -> Iterator[Check | Gap]:
-    """Two sources slip at a steady rate until the impedance rests in a blocked zone. The slip is bracketed at
-    which the relay first takes this for a fault and trips; it proves the transit timer."""
-    return in_scene(job, lambda scene: (_slip(scene, passage, method) for passage in scene.passages))
-
-
-def _slip(scene: Scene, passage: Passage, method: Method) -> Check | Gap:
-    limits = scene.job.tolerances.slip(passage.limiting_slip_hz(scene.swing.transit_s))
-
-    def shot_at(slip_hz: float) -> Shot:
-        sweep = scene.sweep("swing", passage.start_deg, passage.deepest_deg, slip_hz)
-        return scene.swing_shot(passage, sweep, scene.rest("in the zone", passage.deepest_deg, scene.hold_s))
-
-    def blocked_s(slip_hz: float) -> float:
-        return seconds(passage.outer_deg, passage.deepest_deg, slip_hz) + scene.hold_s
-
-    lowest_hz = next(
-        (hz for share in (0.3, 0.6) if blocked_s(hz := share * limits.floor) < scene.block_lasts_s), 0.95 * limits.floor
-    )
-    check = Threshold(
-        element=ELEMENT,
-        point={"swing": passage.name},
-        quantity="slip",
-        unit="Hz",
-        limits=limits,
-        shot_at=shot_at,
-        operates_above=True,
-        span=(lowest_hz, 3 * limits.expected),
-        step=_SLIP_STEP * limits.expected,
-        # An error common to both shapes scales the angle between them; the set's clock adds nothing beside it.
-        source_errors=lambda accuracy: [
-            limits.expected * percent / 100 for percent in (accuracy.voltage_percent, accuracy.current_percent)
-        ],
-        method=method,
-        family=f"slip {passage.name}",
-        delay_s=seconds(passage.start_deg, passage.deepest_deg, limits.expected) + scene.target.zone.delay_s,
-    )
-    return scene.unless_spoilt(check, blocked_s(lowest_hz), shot_at(limits.floor))

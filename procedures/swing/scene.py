@@ -21,6 +21,7 @@ from procedures.distance.points import Points, Target
 from procedures.shots import GRACE_S, sequence_shot, steady
 
 ELEMENT = "Power swing"
+NO_WAY_IN = Gap(ELEMENT, {"swing": "two sources"}, "no blocked zone has an edge for a swing from load to cross")
 _BLOCKED_SLIP = 0.6
 """Of the slip at which blocking gives way: slow enough to be a swing for any relay within tolerance."""
 _SWEEP_STEPS = 60
@@ -53,7 +54,8 @@ class Scene:
     target: Target
     """A balanced fault in the fastest blocked zone; it trips unless blocked."""
     sources: TwoSources
-    passages: tuple[Passage, Passage]
+    passages: tuple[Passage, ...]
+    """One from each side; or none, if the zone is open at the sides so that a swing is never outside it."""
     current_a: float
 
     @property
@@ -102,14 +104,21 @@ class Scene:
         )
 
     @cached_property
-    def band_ohm(self) -> complex:
-        """Midway between the two shapes: where load approaches, unless a zone sticks out there and nowhere else."""
-        at_ohm, axis = self.sources.impedance, polar(1, self.points.line_deg)
-        places = [(at_ohm(passage.outer_deg) + at_ohm(passage.inner_deg)) / 2 for passage in self.passages]
+    def along_the_line_ohm(self) -> list[tuple[complex, complex]]:
+        """Where the inner and the outer shape cross it: in front of the relay, and behind."""
+        axis, found = polar(1, self.points.line_deg), []
         for heading in (axis, -axis):
             inner, outer = (spans(shape_region(shape), heading) for shape in (self.swing.inner, self.swing.outer))
             if inner and outer and inner[-1][1] < outer[-1][1] < math.inf:
-                places.append(heading * (inner[-1][1] + outer[-1][1]) / 2)
+                found.append((heading * inner[-1][1], heading * outer[-1][1]))
+        return found
+
+    @cached_property
+    def band_ohm(self) -> complex:
+        """Midway between the two shapes: where load approaches, unless a zone sticks out there and nowhere else."""
+        at_ohm = self.sources.impedance
+        places = [(at_ohm(passage.outer_deg) + at_ohm(passage.inner_deg)) / 2 for passage in self.passages]
+        places += [(inner + outer) / 2 for inner, outer in self.along_the_line_ohm]
         model, expected = ConstantCurrent(self.current_a), self.points.expected
         least_a = self.job.tolerances.pickup(self.points.settings.minimum_current_a).ceiling
         injections = ((z_ohm, self.points.injection("ABC", z_ohm, model)) for z_ohm in places)
@@ -157,11 +166,15 @@ def in_scene(job: Job, checks: Callable[[Scene], Iterable[Check | Gap]]) -> Iter
     points = Points(job)
     swing = points.settings.swing
     blocked = (zone for zone in points.expected.zones_for("ABC") if swing and zone.name in swing.blocks)
+    without_swings = None
     for zone in sorted(blocked, key=lambda zone: (zone.reverse, zone.delay_s)):
         if swing and (target := points.target(zone, "ABC")) and (scene := _scene(points, swing, target)):
-            yield from checks(scene)
-            return
-    yield Gap(ELEMENT, Point(), "no blocked zone answers alone inside the inner swing shape")
+            if scene.passages:
+                return iter(checks(scene))
+            without_swings = without_swings or scene
+    if without_swings:
+        return iter(checks(without_swings))
+    return iter([Gap(ELEMENT, Point(), "no blocked zone answers alone inside the inner swing shape")])
 
 
 def _scene(points: Points, swing: Swing, target: Target) -> Scene | None:
@@ -181,9 +194,12 @@ def _scene(points: Points, swing: Swing, target: Target) -> Scene | None:
     for name, far_side in (("accelerating", False), ("decelerating", True)):
         regions = (outer, inner, zone_region(target.zone))
         outer_deg, inner_deg, zone_deg = (sources.crossing_deg(region, far_side=far_side) for region in regions)
-        if outer_deg is None or inner_deg is None or zone_deg is None:
+        if outer_deg is None or inner_deg is None:
             return None
+        if zone_deg is None:
+            scene = Scene(points, swing, target, sources, (), current_a)
+            return scene if inner.contains(centre) and scene.along_the_line_ohm else None
         start_deg = 2 * math.degrees(math.atan(math.tan(math.radians(outer_deg / 2)) / 2)) % 360
         deepest_deg = (180 + min(zone_deg, inner_deg, key=lambda deg: abs(deg - 180))) / 2
         passages.append(Passage(name, start_deg, outer_deg, inner_deg, deepest_deg, far_side))
-    return Scene(points, swing, target, sources, (passages[0], passages[1]), current_a)
+    return Scene(points, swing, target, sources, tuple(passages), current_a)

@@ -1,6 +1,6 @@
 """What must still trip while a swing is on: a fault, and a pole slip if the relay is set for it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from commissioning.distance.characteristics import scaled, shape_region
@@ -14,14 +14,18 @@ from procedures.methods.timed import NoTrip, TripTime
 from procedures.options import Faults
 from procedures.registry import procedure
 from procedures.shots import GRACE_S, steady
-from procedures.swing.scene import Passage, Scene, in_scene, seconds
+from procedures.swing.scene import NO_WAY_IN, Passage, Scene, in_scene, seconds
 
 
 @procedure("swing.fault", needs="distance.swing", by_default=True)
 def fault_during_swing(job: Job, faults: Faults | None = None) -> Iterator[Check | Gap]:
     """An unbalanced fault strikes while a swing is blocking the zone, and must trip."""
     wanted = faults or (*EARTH_FAULTS, *PHASE_FAULTS)
-    return in_scene(job, lambda scene: filter(None, (_fault(scene, fault) for fault in wanted)))
+    return _in_swings(job, lambda scene: filter(None, (_fault(scene, fault) for fault in wanted)))
+
+
+def _in_swings(job: Job, checks: Callable[[Scene], Iterable[Check | Gap]]) -> Iterator[Check | Gap]:
+    return in_scene(job, lambda scene: checks(scene) if scene.passages else [NO_WAY_IN])
 
 
 def _fault(scene: Scene, fault: Fault) -> Check | Gap | None:
@@ -57,7 +61,7 @@ def _fault_in(scene: Scene, fault: Fault, passage: Passage) -> Check | Gap | Non
 def out_of_step(job: Job) -> Iterator[Check | Gap]:
     """Two sources slip a pole in each direction. A relay set to trip must do so as the impedance leaves the
     outer shape, timed from the start of the slip; any other must not trip."""
-    return in_scene(job, lambda scene: (_pole_slip(scene, *scene.passages[::way]) for way in (1, -1)))
+    return _in_swings(job, lambda scene: (_pole_slip(scene, *scene.passages[::way]) for way in (1, -1)))
 
 
 def _pole_slip(scene: Scene, entry: Passage, leaving: Passage) -> Check | Gap:

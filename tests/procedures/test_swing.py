@@ -65,3 +65,33 @@ def test_the_block_is_timed_under_a_slower_zone_that_it_does_not_hold(polarisati
     assert "block ends up to 0.3 s early" in [gap.what for gap in plan.not_covered]
     assert failed("Power swing unblocking time=1.5") == ["block lasts"]
     assert failed("Power swing unblocking time=2.16") == failed("swing-never-released") == ["block is over"]
+
+
+OPEN_AT_THE_SIDES = (ZONES[0], zone(shape="reactance", reach_ohm=20))
+
+
+def test_a_zone_that_no_swing_can_enter_is_still_tested_along_the_line():
+    record = rehearse(*OPEN_AT_THE_SIDES, swing())
+    assert record.verdict == "pass"
+    (transit,) = of(record, "swing.slip")
+    # A slip within 20 % is a time of 50 ms / 1.2 to 50 ms / 0.8.
+    assert (transit.low, transit.high) == pytest.approx((0.04167, 0.0625), abs=1e-5)
+    assert transit.measured == pytest.approx(0.05, abs=0.003)
+    listed = {gap.procedure for gap in record.not_covered if "no blocked zone has an edge" in gap.reason}
+    assert listed == {"swing.slip", "swing.blocking", "swing.fault", "swing.out-of-step"}
+
+
+@pytest.mark.parametrize(
+    ("held", "procedure"),
+    [
+        ({"transit_ms": 35}, "swing.slip"),
+        ({"transit_ms": 80}, "swing.slip"),
+        ({"outer_ratio": 1.8}, "swing.boundaries"),
+        ({"unblock_ms": 1500}, "swing.blocking"),
+    ],
+)
+def test_and_its_wrong_settings_are_caught(held, procedure):
+    record = rehearse(
+        *OPEN_AT_THE_SIDES, swing(), wanted(procedure), relay_settings=job(*OPEN_AT_THE_SIDES, swing(**held))
+    )
+    assert record.verdict == "fail"
