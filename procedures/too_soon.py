@@ -10,7 +10,7 @@ from commissioning.shots import Shot
 from commissioning.verdicts import Limits
 from procedures.check import Check
 from procedures.methods.timed import NoTrip
-from procedures.shots import GRACE_S, OVERSHOOT_S
+from procedures.shots import OVERSHOOT_S
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Trial:
 
 def not_too_soon(job: Job, element: str, trials: Iterable[Trial]) -> NoTrip | None:
     """The first of those that can be held for the greatest share of the element's time."""
-    least_s = job.tolerances.trip_time(0).ceiling + GRACE_S
+    least_s = job.tolerances.trip_time(0).ceiling  # Any less, and even a stage with no delay might pass.
     lasting = (trial for trial in trials if trial.hold_s >= least_s)
     for trial in sorted(lasting, key=lambda own: -own.hold_s / own.time.expected):
         point = {**trial.point, "case": "not too soon"}

@@ -58,9 +58,16 @@ def pickup(
                     "another element answers for one phase alone, and with a pair or all three, any can trip the stage"
                 )
                 yield Gap(stage.name, {"fault": feeds[0].fault}, reason)
-        if stage.curve == "definite" and not is_found and not faults:
-            tried = (short_of_pickup(feed, share) for share in SHORT_OF for feed in first_input(job, stage))
-            yield from islice(filter(None, tried), 1)
+        if not is_found and not faults:
+            yield from islice(_hidden_pickup(first_input(job, stage), method, resolution_percent), 1)
+
+
+def _hidden_pickup(feeds: Sequence[Feed], method: Method, resolution_percent: float) -> Iterator[Check]:
+    """With the stage's own sequence alone; or else only from below."""
+    pure = (pickup_check(feed, method, resolution_percent) for feed in feeds if feed.pure)
+    yield from (found for found in pure if isinstance(found, Check))
+    if feeds[0].stage.curve == "definite":
+        yield from filter(None, (short_of_pickup(feed, share) for share in SHORT_OF for feed in feeds))
 
 
 @procedure("overcurrent.timing", needs="overcurrent", by_default=True)

@@ -29,6 +29,12 @@ CASES = {
         ("overcurrent.timing", "50-2"),
         ["50-2 delay=0.3", "seconds-as-cycles:50-2"],
     ),
+    "the same, of only 110 ms": (at_random("feeder", 716), ("overcurrent.timing", "50N"), ["seconds-as-cycles"]),
+    "an earth pickup that a phase stage hides on any one phase": (
+        at_random("feeder", 715),
+        ("overcurrent.pickup", "50N"),
+        ["50N pickup=3.333", "50N pickup=4.074"],
+    ),
     "a curve set low, just behind a cold replica": (
         at_random("feeder", 47),
         ("overcurrent.timing", "51"),
