@@ -14,6 +14,7 @@ from commissioning.entries import Entry, tidy
 from commissioning.errors import InputError
 from commissioning.files.confinement import check_within
 from commissioning.files.locking import lock
+from commissioning.files.syncing import sync_folder
 from commissioning.record import MAX_RECORD_BYTES, Heading, Measurement, Record
 from commissioning.setting_lists import differences
 from commissioning.shot_log import LoggedShot
@@ -118,12 +119,7 @@ class Journal:
             if not lock(file):
                 raise InputError("is in use by a run that is still going.", file=str(path))
             journal._replay(file, str(path))
-            with suppress(OSError):  # Windows cannot open a folder, and records a new name by itself.
-                folder = os.open(path.parent, os.O_RDONLY)
-                try:
-                    os.fsync(folder)
-                finally:
-                    os.close(folder)
+            sync_folder(path.parent)
         except BaseException:
             file.close()
             raise

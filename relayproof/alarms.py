@@ -17,6 +17,7 @@ from platformdirs import user_state_path
 
 from commissioning.errors import InputError
 from commissioning.files.locking import lock
+from commissioning.files.syncing import sync_folder
 from drivers.roles import Operator, Readout
 
 FOLDER_VARIABLE = "RELAYPROOF_ALARMS"
@@ -26,6 +27,7 @@ UNACCOUNTED_FOR = (
 )
 SWITCH_OFF_NOW = "THE RUN HAS STOPPED. Switch the test set off now."
 """The one alarm that leaves no doubt behind it: the operator then confirms, or another alarm follows."""
+_SUFFIX = ".relayproof-alarm"
 _LOOKS, _BETWEEN_LOOKS_S = 3, 0.01
 
 
@@ -37,11 +39,12 @@ class Alarm:
         self._file: io.FileIO | None = None
 
     def arm(self, subject: str) -> None:
-        path = _folder() / f"{secrets.token_hex(8)}.txt"
+        path = _folder() / f"{secrets.token_hex(8)}{_SUFFIX}"
         path.parent.mkdir(parents=True, exist_ok=True)
         self._file = io.FileIO(str(path), "x")
         lock(self._file)
         self._write(subject, *self.warnings)
+        sync_folder(path.parent)
 
     def add(self, warning: str) -> None:
         """Never raises, since the run is switching off. If the disk is full, the alarm stands in its first words."""
@@ -71,8 +74,10 @@ class Warned:
     kept: Alarm
 
     def alarm(self, text: str) -> None:
-        self.operator.alarm(text)
-        self.kept.add(text)
+        try:
+            self.operator.alarm(text)  # First, since a slow disk must not hold up the warning.
+        finally:
+            self.kept.add(text)
 
     def tell(self, text: str) -> None:
         self.operator.tell(text)
@@ -89,7 +94,7 @@ class Warned:
 
 def standing() -> dict[Path, str]:
     """With their words. A run that is going speaks for itself."""
-    left = (path for path in sorted(_folder().glob("*.txt")) if not _is_going(path) and path.exists())
+    left = (path for path in sorted(_folder().glob(f"*{_SUFFIX}")) if not _is_going(path) and path.exists())
     return {path: _words(path) for path in left}
 
 
@@ -103,7 +108,10 @@ def refuse_if_standing() -> None:
 
 
 def _folder() -> Path:
-    return Path(os.environ.get(FOLDER_VARIABLE) or user_state_path("relayproof", appauthor=False) / "alarms")
+    folder = Path(os.environ.get(FOLDER_VARIABLE) or user_state_path("relayproof", appauthor=False) / "alarms")
+    if not folder.is_absolute():
+        raise InputError("must be a full path, or a run from another folder would miss an alarm.", key=FOLDER_VARIABLE)
+    return folder
 
 
 def _is_going(path: Path) -> bool:

@@ -187,6 +187,28 @@ def test_primary_current_that_was_not_confirmed_off_leaves_an_alarm(site):
     assert words.startswith("PRIMARY CURRENT MAY STILL BE ON")
 
 
+def test_an_alarm_is_kept_though_showing_it_fails():
+    class Blind:
+        def alarm(self, _):
+            raise BrokenPipeError
+
+    kept = alarms.Alarm()
+    kept.arm("A test")
+    with pytest.raises(BrokenPipeError):
+        alarms.Warned(Blind(), kept).alarm("PRIMARY CURRENT MAY STILL BE ON")
+    kept.close(outputs_off=True)
+    assert list(alarms.standing().values()) == ["PRIMARY CURRENT MAY STILL BE ON\nA test"]
+
+
+def test_the_alarms_folder_needs_a_full_path_and_may_hold_other_files(tmp_path, monkeypatch):
+    (tmp_path / "readme.txt").write_text("Not an alarm")
+    monkeypatch.setenv("RELAYPROOF_ALARMS", str(tmp_path))
+    assert alarms.standing() == {}
+    monkeypatch.setenv("RELAYPROOF_ALARMS", "alarms")
+    with pytest.raises(InputError, match="must be a full path"):
+        alarms.standing()
+
+
 def test_no_run_starts_if_its_alarm_could_not_be_kept(site, monkeypatch):
     monkeypatch.setenv("RELAYPROOF_ALARMS", __file__)
     with pytest.raises(InputError, match="No alarm could be kept"):
