@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from commissioning.job.approved import Job
 from commissioning.shots import Shot
+from commissioning.thermal.settings import ThermalSettings
 from procedures.bars import Bar
 
 _HEAT_IN2_S = 9000
@@ -15,6 +16,8 @@ _COLD = 0.01
 _VOLTAGE_MULTIPLE = 1.5
 _USUAL_INPUT_V = 100
 """Taken as the rating of a voltage input in a job that names no VT."""
+_USUAL_LONGEST_S, _LONGEST_OF_ALL_S = 900, 14_400
+_TIME_CONSTANTS = 4
 
 
 class Excess(NamedTuple):
@@ -33,16 +36,23 @@ def excess(job: Job, shot: Shot) -> Excess | None:
     limit_a, rating, peak_a = job.spec.injection.max_current_a, job.rating, shot.relay_peak_a
     if peak_a > limit_a:
         return Excess(f"needs {peak_a:.4g} A, more than injection.max_current_a = {limit_a:g}", Bar.MOST_CURRENT)
-    if shot.heat_a2s > (1 - _COLD) * _withstand_a2s(job):
+    if _heat_a2s(job, shot) > (1 - _COLD) * _withstand_a2s(job):
         return Excess(
             f"would overheat a {rating.current_a:g} A input with {peak_a:.4g} A for up to {shot.duration_s:.3g} s"
         )
     if (volts := _at_voltage_inputs(shot)) > _VOLTAGE_MULTIPLE * (rating.voltage_v or _USUAL_INPUT_V):
         reason = f"needs {volts:.4g} V, more than {_VOLTAGE_MULTIPLE:g} times the relay's rated voltage"
         return Excess(reason, Bar.MOST_VOLTAGE)
-    if shot.duration_s > (longest_s := job.spec.injection.longest_shot_s):
+    if shot.duration_s > (longest_s := longest_shot_s(job)):
         return Excess(f"needs a shot of {shot.duration_s:.0f} s, more than injection.longest_shot_s = {longest_s:g}")
     return None
+
+
+def longest_shot_s(job: Job) -> float:
+    """Unless the job says, long enough for a thermal replica to be timed near its trip current."""
+    thermal = job.settings.of(ThermalSettings)
+    needed_s = min(_TIME_CONSTANTS * thermal.heating_s, _LONGEST_OF_ALL_S) if thermal else 0
+    return job.spec.injection.longest_shot_s or max(_USUAL_LONGEST_S, needed_s)
 
 
 def continuous_a(job: Job) -> float:
@@ -71,6 +81,15 @@ def _withstand_a2s(job: Job) -> float:
     return stated_a**2 if stated_a else _HEAT_IN2_S * job.rating.current_a**2
 
 
+def _time_constant_s(job: Job) -> float:
+    return _withstand_a2s(job) / continuous_a(job) ** 2
+
+
+def _heat_a2s(job: Job, shot: Shot) -> float:
+    """However long it flows, a current adds no more than the heat at which it would settle."""
+    return min(shot.heat_a2s, shot.relay_peak_a**2 * _time_constant_s(job))
+
+
 class HeatBudget:
     """The current inputs as one thermal mass that just bears its continuous rating for ever.
 
@@ -78,15 +97,15 @@ class HeatBudget:
     """
 
     def __init__(self, job: Job) -> None:
-        self._limit_a2s = _withstand_a2s(job)
-        self._time_constant_s = self._limit_a2s / continuous_a(job) ** 2
+        self._job, self._limit_a2s, self._time_constant_s = job, _withstand_a2s(job), _time_constant_s(job)
         self._heat_a2s = 0.0
 
     def cooling_before(self, shot: Shot, rested_s: float = 0) -> float:
         """Charge a shot. Returns how long the inputs must cool before it, beyond a rest that they have just had."""
         self._heat_a2s *= math.exp(-rested_s / self._time_constant_s)
         # Only the pre-fault and the pause are sure to pass, since a trip cuts the rest short.
-        return self.admit(shot.heat_a2s, shot.pause_s + (shot.states[0].duration_s if len(shot.states) > 1 else 0))
+        sure_s = shot.pause_s + (shot.states[0].duration_s if len(shot.states) > 1 else 0)
+        return self.admit(_heat_a2s(self._job, shot), sure_s)
 
     def admit(self, heat_a2s: float, duration_s: float) -> float:
         """Charge a shot. Returns how long the inputs must cool before it."""

@@ -152,7 +152,7 @@ class Conditions(Table):
 
     prefault_s: Annotated[float, Field(ge=0.2, le=60)] = 1.0
     pause_s: Annotated[float, Field(ge=0.05, le=600)] = 0.2
-    longest_shot_s: Annotated[float, Field(ge=60, le=14_400)] = 900
+    longest_shot_s: Annotated[float, Field(ge=60, le=14_400)] | None = None
     max_current_a: Amperes = 60
     continuous_a: Amperes | None = None
     one_second_a: Amperes | None = None

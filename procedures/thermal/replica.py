@@ -26,6 +26,7 @@ from procedures.overcurrent.feed import soonest_s
 from procedures.registry import procedure
 from procedures.shots import masking, sequence_shot, steady
 from procedures.thermal.cold import FromCold, rest_until
+from procedures.withstand import longest_shot_s
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.1, le=20)]], Field(min_length=1, max_length=20)]
 PriorLoad = Annotated[float, Field(ge=20, le=200)]
@@ -156,7 +157,7 @@ def _check(
     The replica is first left to fall below ``start``.
     """
     expected = job.function(ExpectedThermal)
-    settings, current_a, conditions = expected.settings, multiple * expected.trip_a, job.spec.injection
+    settings, current_a = expected.settings, multiple * expected.trip_a
     point = {"multiple": multiple, **point, **({"contact": "alarm"} if alarms else {})}
     contact, end = (settings.alarm_contact or "") if alarms else settings.contact, _timed_level(settings, alarms=alarms)
     steps = [("heating", current_a, heating_time_s(settings, current_a, end=heated_to)), between] if between else []
@@ -167,7 +168,9 @@ def _check(
     # A replica that cooled too fast must still be timed, though it may take as long as from cold.
     held_s = expected.time_limits(current_a, end=end).ceiling if between and not between[1] else _HELD * limits.ceiling
     held_s = max(held_s, _HELD * limits.ceiling)
-    room_s = conditions.longest_shot_s - _SPARE_S - conditions.prefault_s - sum(duration_s for _, duration_s in history)
+    room_s = (
+        longest_shot_s(job) - _SPARE_S - job.spec.injection.prefault_s - sum(duration_s for _, duration_s in history)
+    )
     if not between and _LEAST_HELD * limits.ceiling <= room_s:
         held_s = min(held_s, room_s)
     steps.append(("overload", current_a, held_s))
@@ -201,6 +204,6 @@ def _check(
     if contact == TRIP and (rival := masking(Limits(0, 0, loaded_s), rivals[lag_deg])):
         gap = hidden_by(rival, check, "which trips first; give it its own contact")
         return gap if isinstance(bearable, Check) else replace(gap, hidden=None)
-    if isinstance(bearable, Gap) and not bearable.bar and check.shot.duration_s > conditions.longest_shot_s:
+    if isinstance(bearable, Gap) and not bearable.bar and check.shot.duration_s > longest_shot_s(job):
         return replace(bearable, bar=Bar.LONGEST_SHOT)
     return bearable
