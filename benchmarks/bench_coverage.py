@@ -15,14 +15,14 @@ import relayproof
 from benchmarks.random_jobs import KINDS, random_job
 
 
-def jobs(wanted: str, count: int, folder: Path) -> Iterator[tuple[str, relayproof.Job]]:
+def jobs(wanted: str, seeds: range, folder: Path) -> Iterator[tuple[str, relayproof.Job]]:
     kind, _, seed = wanted.partition(":")
     if kind in relayproof.examples() and not seed:
         relayproof.copy_example(kind, folder / kind)
         if (path := folder / kind / "job.toml").exists():
             yield kind, relayproof.load_job(path)
         return
-    for number in [int(seed)] if seed else range(count):
+    for number in [int(seed)] if seed else seeds:
         yield f"{kind}:{number}", relayproof.parse_job(random_job(number, kind))
 
 
@@ -30,12 +30,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("which", nargs="*", default=[*relayproof.examples(), *(f"{kind}:" for kind in KINDS)])
     parser.add_argument("--count", type=int, default=3, help='random jobs for each "KIND:"')
+    parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--processes", type=int)
     parser.add_argument("--unseen", action="store_true", help="list the unseen defects too")
     options, everything = parser.parse_args(), []
+    seeds = range(options.first_seed, options.first_seed + options.count)
     with tempfile.TemporaryDirectory() as folder:
-        for name, job in (found for one in options.which for found in jobs(one, options.count, Path(folder))):
+        for name, job in (found for one in options.which for found in jobs(one, seeds, Path(folder))):
             started = time.perf_counter()
             found = relayproof.measure_coverage(job, diagnose=not options.quick, processes=options.processes)
             print(f"{name:22}{_counts([found])}; {time.perf_counter() - started:.1f} s", flush=True)

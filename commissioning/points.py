@@ -20,6 +20,8 @@ _SYMBOLS = {
 }
 WORDS = {"operation": ("no trip", "trip"), "answer": ("no", "yes")}
 """The quantities that are recorded as 0 or 1, and how each value reads."""
+NOT_TIMED = "not timed"
+"""The case of a point at which a hidden element is only shown not to trip too soon."""
 _SELF_EXPLAINED = ("angle", "impedance", "position", "voltage", "frequency")
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from commissioning.job.approved import Job
 from commissioning.job.function import Response
+from commissioning.points import NOT_TIMED, amount
 from commissioning.record import Point
 from commissioning.shots import Shot
 from commissioning.verdicts import Limits
-from procedures.check import Check
+from procedures.check import Check, Gap
 from procedures.methods.timed import NoTrip
 from procedures.shots import OVERSHOOT_S
 
@@ -35,8 +36,15 @@ def not_too_soon(job: Job, element: str, trials: Iterable[Trial]) -> NoTrip | No
     least_s = job.tolerances.trip_time(0).ceiling  # Any less, and even a stage with no delay might pass.
     lasting = (trial for trial in trials if trial.hold_s >= least_s)
     for trial in sorted(lasting, key=lambda own: -own.hold_s / own.time.expected):
-        point = {**trial.point, "case": "not too soon"}
+        shown = f"only no trip in {amount(trial.hold_s, 's')} of its {amount(trial.time.expected, 's')}"
+        point = {**trial.point, "case": NOT_TIMED, "shown": shown}
         check = NoTrip(element=element, point=point, shot=trial.shot_for(trial.hold_s), proof=trial.proof)
         if isinstance(check.unless_overstressing(job), Check):
             return check
     return None
+
+
+def with_its_limit(check: Check | None) -> list[Check | Gap]:
+    """So that nobody takes its pass for a timing."""
+    reason = "its one point shows only a trip far too soon: an element that is off, or has not started, passes it too"
+    return [check, Gap(check.element, {"case": "its time, and that it trips at all"}, reason)] if check else []

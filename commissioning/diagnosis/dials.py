@@ -14,7 +14,7 @@ from commissioning.diagnosis.hypothesis import Hypothesis, Signature
 from commissioning.diagnosis.relay import Relay, merged
 from commissioning.faults import EARTH_FAULTS, PHASE_FAULTS
 from commissioning.findings import Suspect
-from commissioning.points import amount
+from commissioning.points import NOT_TIMED, amount
 from commissioning.record import Measurement
 from commissioning.settings import Settings
 
@@ -23,6 +23,8 @@ _DOUBLINGS = 11
 _NARROWINGS = 8
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _FLAT = 0.05
+_OPERATING_S = 0.03
+"""Of a usual relay. It only gives a fit somewhere to start."""
 _WHOLE_NUMBERS = ("clock number", "counts")
 _SCALES_A_CURVE = re.compile("^time at |^K$|multiplier|constant")
 _PHASE_LOOP_FAULTS = (*PHASE_FAULTS, "ABC")
@@ -142,6 +144,10 @@ def fit(
     wrong = (m for m in direct if m.verdict != "pass")
     read = [value for m in wrong for value in (m.measured, m.at_least, m.at_most) if value is not None]
     measured_wrong = [m.measured for m in direct if m.verdict != "pass" and m.measured and m.unit == dial.unit != "s"]
+    if dial.setting == "delay":
+        untimed = (m for m in results if m.element == dial.element and m.point.get("case") == NOT_TIMED)
+        times_s = (m.details.get("trip_time_s") for m in untimed)
+        measured_wrong += [max(time_s - _OPERATING_S, 0) for time_s in times_s if isinstance(time_s, float)]
     passed = [m.measured for m in direct if m.verdict == "pass" and m.measured and dial.setting == "pickup"]
 
     @cache

@@ -5,10 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import product
 
 from commissioning.frequency.expected import SIGN, ExpectedFrequency
 from commissioning.frequency.settings import FrequencyStage, Way
 from commissioning.job.approved import Job
+from commissioning.points import amount
 from commissioning.record import Point
 from commissioning.shots import TRIP, Shot, State
 from commissioning.uncertainty import Accuracy
@@ -32,6 +34,7 @@ _WELL_BEYOND_RATE = (2, 1.5, 1.2)
 _FURTHEST = 0.2
 """Of rated frequency: how far from it a ramp may go."""
 _STEPS_IN_A_TOLERANCE = 10
+_UNDER_THE_BLOCK = (0.8, 0.6, 0.45, 0.3, 0.2)
 
 Playing = Callable[[float, float], Shot]
 """The shot for a value under test and a time to hold it."""
@@ -61,6 +64,16 @@ class StagePoints(ABC):
             self._threshold(Point(fault="ABC"), ("block_level", "V"), limits, span, playing, errors, method)
             for playing in self._operating()
         )
+
+    def blocked(self, block_v: float) -> Iterator[Check]:
+        """For a level that undervoltage hides: no trip further down, where that stage may be blocked too."""
+        time = self._watched_time
+        for share, playing in product(_UNDER_THE_BLOCK, self._operating()):
+            shot, proof = (playing(volts, time.ceiling + GRACE_S) for volts in (share * block_v, self._rated_v))
+            point = Point(fault="ABC", case=f"well under its block, at {amount(share * block_v, 'V')}")
+            check = NoTrip(element=self.stage.name, point=point, shot=shot, proof=proof)
+            if isinstance(found := self._unless_masked(check, time, shot), Check):
+                yield found
 
     def _threshold(
         self,

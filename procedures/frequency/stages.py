@@ -1,6 +1,7 @@
 """Pickup and time of each frequency stage, the direction of a rate of change, and the undervoltage block."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from commissioning.frequency.expected import SIGN, ExpectedFrequency
 from commissioning.job.approved import Job
@@ -33,7 +34,9 @@ def block(job: Job, stages: Names | None = None, method: Method = "search") -> I
     block_v = job.function(ExpectedFrequency).settings.block_v
     for points in _each(job, stages):
         if block_v:
-            yield points.block_level(block_v, method)
+            yield (found := points.block_level(block_v, method))
+            if isinstance(found, Gap):
+                yield from islice(points.blocked(block_v), 1)
         else:
             yield Gap(points.stage.name, {}, "the job does not state the undervoltage block")
 

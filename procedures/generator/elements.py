@@ -21,7 +21,7 @@ from procedures.generator.timed import first_made, no_trip, reset_time, time_che
 from procedures.methods.cooling import finest
 from procedures.options import Method, Names, chosen
 from procedures.registry import procedure
-from procedures.too_soon import not_too_soon
+from procedures.too_soon import not_too_soon, with_its_limit
 
 Reactive = Annotated[float, Field(ge=1, le=100)]
 
@@ -76,7 +76,7 @@ def timing(job: Job, elements: Names | None = None, reactive_percent: Reactive =
         found = [first_made(time_check(scene, *at) for scene, at in product(staged, spot)) for spot in probes.timed()]
         yield from found
         if all(isinstance(item, Gap) and item.hidden for item in found):
-            yield from filter(None, [not_too_soon(job, probes.stage.name, near_the_edge(staged, probes))])
+            yield from with_its_limit(not_too_soon(job, probes.stage.name, near_the_edge(staged, probes)))
 
 
 @procedure("generator.cooling", needs="generator", by_default=True)

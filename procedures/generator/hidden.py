@@ -20,8 +20,8 @@ from procedures.too_soon import Trial
 
 _DEPTHS = (2, 1.2, 0.8, 0.5)
 """Of its tolerance, on the side on which it operates."""
-_CLEAR = 0.01
-"""Of a threshold: how far outside its limits a single shot lies."""
+_CLEAR = 0.1
+"""Of the width of a threshold's limits: how far outside them a single shot lies."""
 
 
 def one_sided(job: Job, probes: Probes, edge: Edge) -> Iterator[Check]:
@@ -36,7 +36,7 @@ def one_sided(job: Job, probes: Probes, edge: Edge) -> Iterator[Check]:
 
 def _beside(staged: Sequence[Scene], edge: Edge, *, operates: bool) -> Iterator[tuple[Scene, Point, Injection]]:
     for own in (edge, *edge.instead):
-        limits, clear = own.limits, _CLEAR * own.limits.expected
+        limits, clear = own.limits, _CLEAR * (own.limits.ceiling - own.limits.floor)
         value = limits.ceiling + clear if operates == own.operates_above else limits.floor - clear
         case = f"just {'within' if operates else 'short of'} it, at {amount(value, own.unit)}"
         yield from ((scene, {**own.point, "case": case}, way(value)) for scene, way in product(staged, own.ways))

@@ -90,7 +90,7 @@ class NoTrip(Check):
     def measure(self, bench: Bench) -> Reading:
         time_s = bench.inject(self.shot).time_s
         if time_s is not None:
-            return Reading(1, note=f"tripped after {time_s * 1e3:.0f} ms")
+            return Reading(1, note=f"tripped after {time_s * 1e3:.0f} ms", details={"trip_time_s": time_s})
         if not bench.relies_on(self.shot.contact, self.proof):
             why = "check its lead" if self.proof else "no shot is sure to close it with these settings"
             return Reading(note=f"no trip, but the contact has not been seen to close in this run: {why}")

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, takewhile
 
+from commissioning.faults import EARTH_FAULTS
+from commissioning.overcurrent.expected import operate_time_s
 from commissioning.shots import Shot
 from commissioning.thermal.expected import COLD
 from procedures.check import Check, Gap
@@ -21,8 +23,8 @@ _WORTH_A_POINT = 1.3
 """How far a multiple lies from the nearest that is timed already."""
 _WORTH_IF_FLAT = 1.1
 """The same, for a curve that may have been set to flatten just there."""
-_SHOWS_PICKUP_UP_TO = 2
-"""The multiple beyond which a curve may be too flat for its time to show a wrong pickup."""
+_SURELY_WRONG = 1.5
+"""Tolerances: a pickup that is out by two, less what the relay's own error may hide."""
 
 
 def timed(feeds: Sequence[Feed], *multiples: float) -> Check | Gap:
@@ -54,9 +56,26 @@ def ends_of_curve(feeds: Sequence[Feed], planned: Sequence[Check | Gap]) -> Iter
         # A curve's time further up says nothing of where it starts.
         yield (at_start := timed(feeds, least))
         made += [least] * isinstance(at_start, Check)
-    if made and min(made) > _SHOWS_PICKUP_UP_TO:
+    if made and not _shows_pickup(feeds[0], min(made)):
         lower = [multiple for multiple in reversed(ladder) if multiple * _WORTH_A_POINT <= min(made)]
         yield from filter(None, [_showing(feeds, lower, or_cold=True)])
+
+
+def on_one_phase(feed: Feed, planned: Sequence[Check | Gap]) -> Check | None:
+    """Only one phase alone proves the return from the star point, so it is tried further down the curve."""
+    made = [item.point for item in planned if isinstance(item, Check)]
+    if feed.stage.measures != "phase" or not made or any(point.get("fault") in EARTH_FAULTS for point in made):
+        return None
+    top = max(float(point["multiple"]) for point in made)
+    return _showing([feed], _ladder_down(top, feed.expected.least_timed_multiple(feed.stage)), or_cold=False)
+
+
+def _shows_pickup(feed: Feed, multiple: float) -> bool:
+    """Further up, a curve is too flat for its time to show a wrong pickup."""
+    stage, limits = feed.stage, feed.expected.time_limits(feed.stage, multiple)
+    error = _SURELY_WRONG * (feed.job.tolerances.pickup(stage.pickup_a).ceiling / stage.pickup_a - 1)
+    sooner_s, later_s = (operate_time_s(stage, multiple / max(1 + sign * error, 0.01)) for sign in (-1, 1))
+    return sooner_s + feed.job.tolerances.operate_ms / 1e3 < limits.floor and later_s > limits.ceiling
 
 
 def _ladder_down(top: float, least: float) -> list[float]:

@@ -20,10 +20,11 @@ from procedures.choosing import first_check
 from procedures.options import Faults, Method, Names, Resolution
 from procedures.overcurrent.checks import pickup_check, restraint_check, short_of_pickup, time_check
 from procedures.overcurrent.feed import FAULTS, MODEST, Feed, first_input, soonest_s, stages_named
-from procedures.overcurrent.hidden import ends_of_curve, from_cold, never_too_soon, timed
+from procedures.overcurrent.hidden import ends_of_curve, from_cold, never_too_soon, on_one_phase, timed
 from procedures.overcurrent.neighbours import plainest
 from procedures.registry import procedure
 from procedures.shots import SHORT_OF
+from procedures.too_soon import with_its_limit
 
 Multiples = Annotated[list[Annotated[float, Field(ge=1.05, le=100)]], Field(min_length=1, max_length=100)]
 
@@ -96,9 +97,10 @@ def _derived_times(stage: Stage, inputs: list[list[Feed]]) -> list[Check | Gap]:
     if stage.curve != "definite":
         found += _rest_of_curve(stage, first)
         found += list(ends_of_curve(first, found))
+        found += filter(None, [on_one_phase(first[0], found)])
     if all(isinstance(item, Gap) for item in found):
         top = max(float(item.point["multiple"]) for item in found)
-        found += filter(None, [never_too_soon(first, top)])
+        found += with_its_limit(never_too_soon(first, top))
     return found
 
 
@@ -137,7 +139,8 @@ def _inputs(job: Job, stage: Stage, faults: Sequence[Fault] | None) -> list[list
 def _usual_multiples(job: Job, stage: Stage) -> list[Sequence[float]]:
     """For each point, the multiples that would do. Every point of a table is a setting."""
     if stage.curve == "definite":
-        return [(*MODEST, 1.1)]
+        furthest = math.floor(1000 * job.spec.injection.max_current_a / stage.pickup_a) / 1000
+        return [(*MODEST, 1.1, *[furthest] * (furthest < 1.1))]
     least = job.function(ExpectedOvercurrent).least_timed_multiple(stage)
     multiples = [max(multiple, least) for multiple, _ in stage.table] or _ON_A_CURVE
     return [(multiple,) for multiple in dict.fromkeys(multiples)]

@@ -37,7 +37,7 @@ _REVEALED = {
     Bar.TOO_FEW_CURRENTS: "A test set with more current outputs would show it",
     Bar.MOST_CURRENT: "It would show with more current, if the test set and the relay can bear that",
     Bar.MOST_VOLTAGE: _ONLY_COMPARED,
-    Bar.LONGEST_SHOT: "It would show with a longer shot, if the test set can hold it",
+    Bar.LONGEST_SHOT: "Raise that limit, if the test set can hold so long a shot",
     Bar.NO_REFERENCE: "Give the core's factory_curve",
     Bar.NOT_WIRED: "Wire it",
 }
@@ -72,8 +72,8 @@ def _barred(plan: Plan, seed: Seed, wrong: Settings, element: str, proof: Proof)
     why = f"{proof.procedure} cannot be made on {element} at {describe(gap.point)}: {gap.reason}"
     if gap.bar is None:
         return seed.missed(f"{why}{_COMPARE}")
-    own = (step for step in plan.steps if (step.procedure, step.check.element) == (proof.procedure, element))
-    steps = [step for step in own if proof.at(step.check.point)]
+    own = (step for step in plan.steps if step.procedure == proof.procedure and proof.at(step.check.point))
+    steps = [step for step in own if proof.is_of(element, step.check.element)]
     if not _is_a_bar(job, proof, gap) or (steps and not hardly_moves(plan, steps, seed)):
         return seed.missed(f"{why}. {_REVEALED[gap.bar]}")
     if len(_checks(_planned(when_cold(job), element, proof))) > len(made):
@@ -143,7 +143,7 @@ def _holding(job: Job, settings: Settings) -> Job:
 def _planned(job: Job, element: str, proof: Proof) -> Iterator[Check | Gap]:
     procedure = catalogue()[proof.procedure]
     for item in procedure.planner(job) if procedure.applies_to(job) else ():
-        if item.element == element and proof.at(item.point):
+        if proof.is_of(element, item.element) and proof.at(item.point):
             yield item.unless_overstressing(job) if isinstance(item, Check) else item
 
 
@@ -151,9 +151,11 @@ def _is_a_bar(job: Job, proof: Proof, gap: Gap) -> bool:
     """An engineer might get round a rate-of-change stage by starting off frequency, or round V/Hz by raising it."""
     frequency, generator = job.settings.of(FrequencySettings), job.settings.of(GeneratorSettings)
     ramps = frequency and any(stage.kind == "rate" for stage in frequency.stages)
+    if proof.procedure == "frequency.block" and gap.rival not in names_in(frequency):
+        return gap.bar is not None
     fluxes = [stage.name for stage in (generator.stages if generator else ()) if stage.measures == "volts-per-hertz"]
     if proof.procedure.startswith("frequency") and ramps:
         return False
     if proof.procedure.startswith("voltage") and gap.rival in fluxes:
         return False
-    return gap.bar is not None
+    return gap.bar not in (None, Bar.LONGEST_SHOT)

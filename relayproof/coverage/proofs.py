@@ -12,6 +12,11 @@ from commissioning.record import Point
 class Proof:
     procedure: str
     at: Callable[[Point], bool] = lambda _: True
+    is_shared: bool = False
+    """The setting acts on every element of its function."""
+
+    def is_of(self, element: str, tested: str) -> bool:
+        return self.is_shared or tested == element
 
 
 def _from(key: str, least: float) -> Callable[[Point], bool]:
@@ -57,7 +62,11 @@ _BY_SETTING: dict[str, dict[str, Proof]] = {
         "drop-off ratio": Proof("voltage.drop-off"),
         "dead-line level": Proof("voltage.block"),
     },
-    "frequency": {"pickup": Proof("frequency.pickup"), "delay": Proof("frequency.timing")},
+    "frequency": {
+        "pickup": Proof("frequency.pickup"),
+        "delay": Proof("frequency.timing"),
+        "blocking voltage": Proof("frequency.block", _reaching, is_shared=True),
+    },
     "differential": {
         "high set": Proof("differential.high-set", _reaching),
         **dict.fromkeys(("slope 1", "start of slope 1"), Proof("differential.slope", _ON_CURVE)),

@@ -1,13 +1,29 @@
-"""Whether a defect hardly moves the points that can still be made."""
+"""Defects that hardly move the points which show them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
+from commissioning.coverage import Unseen
 from procedures.methods.timed import TripTime
 from procedures.plan import Plan, Step
 from relayproof.coverage.seeds import Seed
 from relayproof.runs import played
 from relayproof.simulation import Simulator
+
+
+def explained(plan: Plan, seed: Seed) -> Unseen | None:
+    """A shorted turn draws a fixed current, which may be little beside that of a core with a low knee."""
+    if seed.defect != "shorted-turns":
+        return None
+    results = played(plan, Simulator(defects=[seed.name])).measurements
+    compared = [m for m in results if m.procedure == "ct.comparison" and m.element in (seed.element or m.element,)]
+    if not compared or any(m.measured is None or m.unit != "percent" for m in compared):
+        return None
+    worst = max(compared, key=lambda m: m.measured or 0)
+    return seed.unseen(
+        f"it adds {worst.measured:.0f} % to the exciting current, and the job allows {worst.high:g} % between sound "
+        "cores. It would show with a lower excess_current_percent"
+    )
 
 
 def hardly_moves(plan: Plan, steps: Sequence[Step], seed: Seed) -> bool:

@@ -9,7 +9,7 @@ from commissioning.coverage import Unseen
 from commissioning.differential.curve import currents_of
 from commissioning.differential.expected import ExpectedDifferential
 from commissioning.distance.settings import Circle, DistanceSettings
-from commissioning.faults import Injection
+from commissioning.faults import EARTH_FAULTS, Injection
 from commissioning.frequency.settings import FrequencySettings
 from commissioning.generator.expected import ExpectedGenerator
 from commissioning.generator.quantities import largest_a, positive_v
@@ -58,7 +58,21 @@ def explained(plan: Plan, seed: Seed) -> Unseen | None:
             "only zero-sequence power would show it, which a relay that works from the positive sequence rightly "
             f"ignores, and a job does not say which kind it has{_DISPLAY}"
         )
+    if seed.defect == "open-residual" and _only_one_phase_would_show(plan, seed):
+        return seed.unseen(
+            "only a phase overcurrent stage would see it, with one phase fed alone, and another element then trips "
+            f"first at every current{_DISPLAY}"
+        )
     return None
+
+
+def _only_one_phase_would_show(plan: Plan, seed: Seed) -> bool:
+    job, overcurrent = plan.job, plan.job.settings.of(OvercurrentSettings)
+    if overcurrent is None or any(stage.measures != "phase" for stage in overcurrent.stages):
+        return False
+    others = replace(job, functions={name: own for name, own in job.functions.items() if name != "overcurrent"})
+    faults = {step.check.point.get("fault") for step in plan.steps if step.procedure.startswith("overcurrent.")}
+    return faults.isdisjoint(EARTH_FAULTS) and _looks_the_same(others, seed, _IRREGULAR)
 
 
 def _without_residual_voltage(injection: Injection) -> Injection:

@@ -11,7 +11,7 @@ from commissioning.coverage import Missed, Unseen
 from commissioning.job.approved import Job
 from commissioning.points import describe
 from procedures.plan import Plan, make_plan
-from relayproof.coverage import at_the_limit, barred, hidden, rated_frequency, symmetry, vt_classes, zones
+from relayproof.coverage import at_the_limit, barred, hidden, rated_frequency, slight, symmetry, vt_classes, zones
 from relayproof.coverage.seeds import Seed
 from relayproof.coverage.trials import Trials
 
@@ -25,6 +25,7 @@ _EXPLAINERS: tuple[Explainer, ...] = (
     rated_frequency.explained,
     at_the_limit.explained,
     barred.explained,
+    slight.explained,
     zones.explained,
 )
 _NO_PROCEDURE = (

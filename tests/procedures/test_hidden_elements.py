@@ -6,6 +6,8 @@ import pytest
 
 import relayproof
 from benchmarks.random_jobs import random_job
+from commissioning.points import describe
+from procedures.thermal import replica
 from tests import generators
 from tests.generators import element
 from tests.jobs import job, of, rehearse, stage, table, wanted
@@ -105,6 +107,31 @@ CASES = {
         ("generator.pickup", "21"),
         ["21 reach=26.72"],
     ),
+    "the delay of a high set at the most current allowed": (
+        at_random("transformer", 18),
+        ("overcurrent.timing", "50"),
+        ["50 delay=0.06"],
+    ),
+    "a curve's pickup, under a tolerance that is wide at twice pickup": (
+        at_random("feeder", 699),
+        ("overcurrent.timing", "51N"),
+        ["51N pickup=1.2895"],
+    ),
+    "an open star point, where one phase alone shows only low on the curve": (
+        at_random("line-differential", 727),
+        ("overcurrent.timing", "51"),
+        ["open-residual"],
+    ),
+    "a frequency block behind undervoltage": (
+        at_random("feeder", 687),
+        ("frequency.block", "81U"),
+        ["frequency-block-off"],
+    ),
+    "a V/Hz pickup set low, whose tolerance is 1 %": (
+        at_random("generator", 701),
+        ("generator.pickup", "24"),
+        ["24 pickup=2.2148"],
+    ),
     "the sign of a k0 angle of 1.4°": (at_random("schemes", 607), ("distance.margins", "Z2"), ["k0-angle-sign:Z2"]),
     "a power sign, a whole number of steps from the search's end": (
         at_random("generator", 606),
@@ -158,7 +185,8 @@ def test_a_hidden_stage_is_held_until_just_before_the_other_may_trip_and_stays_n
     (check,) = (s.check for s in plan.steps if (s.procedure, s.check.element) == ("overcurrent.timing", "50-2"))
     # 400 ms, less its 10 ms of tolerance and 30 ms of overshoot.
     assert (check.quantity, check.shot.timed_state.duration_s) == ("operation", 0.36)
-    assert ("overcurrent.timing", "50-2") in {(gap.procedure, gap.element) for gap in plan.not_covered}
+    assert describe(check.point) == "1.7 × pickup, AG, not timed, only no trip in 0.36 s of its 1 s"
+    assert ("50-2", "its time, and that it trips at all") in {(gap.element, gap.what) for gap in plan.not_covered}
 
 
 def test_three_currents_that_cannot_make_a_through_fault_fall_back_on_the_series_check():
@@ -167,8 +195,22 @@ def test_three_currents_that_cannot_make_a_through_fault_fall_back_on_the_series
     assert {result.procedure for result in failed} == {"differential.series"}
 
 
-def test_the_job_may_allow_the_long_shot_that_a_slow_replica_needs():
-    (gap,) = (gap for gap in relayproof.make_plan(job(SLOW_REPLICA)).not_covered if gap.procedure == "thermal.timing")
-    assert "more than injection.longest_shot_s = 900" in gap.reason
-    low, _ = rehearse("[injection]\nlongest_shot_s = 2400\n", SLOW_REPLICA, wanted("thermal.timing")).measurements
+def test_a_delay_that_is_far_too_short_is_read_from_that_shot():
+    (finding,) = rehearse(*BEHIND_A_FASTER, wanted("overcurrent.timing"), defects=["50-2 delay=0.2"]).findings
+    assert (finding.element, finding.setting, finding.apparent) == ("50-2", "delay", pytest.approx(0.2, abs=0.03))
+
+
+def test_a_slow_replica_gets_a_long_shot_unless_the_job_forbids_it():
+    low, _ = rehearse(SLOW_REPLICA, wanted("thermal.timing")).measurements
     assert (low.verdict, low.expected) == ("pass", pytest.approx(1612.4, abs=0.1))  # 1800 s × ln(1.69 / 0.69)
+    gaps = relayproof.make_plan(job("[injection]\nlongest_shot_s = 900\n", SLOW_REPLICA)).not_covered
+    (gap,) = (gap for gap in gaps if gap.procedure == "thermal.timing")
+    assert "more than injection.longest_shot_s = 900" in gap.reason
+
+
+@pytest.mark.parametrize(("multiple", "is_borne"), [(1.3, True), (2.6, True), (2.8, False)])
+def test_only_a_current_above_the_continuous_rating_overheats_an_input_in_the_end(multiple, is_borne):
+    # 2.86 A and 3.08 A on an input that bears 3 A, each for over 20 minutes: an I²t of more than the 9,000 allowed.
+    slowest = job(SLOW_REPLICA.replace("= 30", "= 120"))
+    (found,) = replica.timing(slowest, [multiple])
+    assert ("would overheat" in getattr(found, "reason", "")) != is_borne

@@ -4,7 +4,7 @@ import pytest
 
 import relayproof
 from benchmarks.random_jobs import random_job
-from relayproof.coverage import at_the_limit, barred, symmetry, vt_classes
+from relayproof.coverage import at_the_limit, barred, slight, symmetry, vt_classes
 from relayproof.coverage.seeds import seeds
 from tests import generators
 from tests.jobs import job, stage, table
@@ -22,7 +22,7 @@ def explained(own, name):
     (seed,) = (seed for seed in seeds(own) if seed.name == name)
     plan = relayproof.make_plan(own)
     found = next(
-        filter(None, (way.explained(plan, seed) for way in (symmetry, vt_classes, at_the_limit, barred))), None
+        filter(None, (way.explained(plan, seed) for way in (symmetry, vt_classes, at_the_limit, barred, slight))), None
     )
     return found and (f"unseen: {found.reason}" if hasattr(found, "reason") else f"missed: {found.remedy}")
 
@@ -106,6 +106,9 @@ def test_a_miss_that_the_job_could_mend_says_how(kind, seed, name, remedy):
     [
         ("vt", 20, "vt-overburdened:Metering", "a higher test_primary_v"),
         ("generator", 20, "open-residual", "[metering]"),
+        ("transformer", 730, "open-residual", "one phase fed alone"),
+        ("ct", 730, "shorted-turns:Core 1", "a lower excess_current_percent"),
+        ("feeder", 687, "Frequency blocking voltage=25.4958", "hidden by 27"),
     ],
 )
 def test_an_unseen_defect_says_what_the_job_would_need(kind, seed, name, words):
@@ -132,3 +135,11 @@ def test_a_threshold_that_no_allowed_shot_could_fail_is_unseen_and_does_not_pass
 def test_a_circle_about_the_origin_cannot_see_reversed_currents():
     assert "measures the same" in explained(generators.job(generators.element("backup_impedance")), "reversed-currents")
     assert explained(generators.job(generators.element("loss_of_excitation")), "reversed-currents") is None
+
+
+def test_a_replica_that_only_the_jobs_longest_shot_rules_out_is_missed():
+    slow = table("[thermal]", base_a=1, k_factor=1.1, time_constant_min=30)
+    own = job("[injection]\nlongest_shot_s = 900\n", slow, stage("51", pickup_a=1.6, delay_ms=1000))
+    found = explained(own, "thermal-disabled")
+    assert found.startswith("missed")
+    assert "injection.longest_shot_s" in found

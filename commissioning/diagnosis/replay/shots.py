@@ -10,6 +10,7 @@ from commissioning.diagnosis.evidence import IMPLIED, Evidence, function_of
 from commissioning.diagnosis.relay import Relay
 from commissioning.diagnosis.replay.catalogue import MODELS, answers
 from commissioning.diagnosis.replay.inputs import FAR, TINY, Answer, Inputs, Reals
+from commissioning.points import NOT_TIMED
 from commissioning.record import Measurement
 from commissioning.shot_log import LoggedShot
 
@@ -51,7 +52,7 @@ class Replay:
         self._unanswered = np.array([np.zeros(len(shots)), np.where(self._closed, FAR, 0)])
         self._searched = np.array([m.element * (m.quantity == "pickup") for m in self.served])
         """For each shot, the element whose pickup it looked for."""
-        self._maybe_warm = np.array([m.point.get("case") != "not too soon" for m in self.served], dtype=bool)
+        self._maybe_warm = np.array([m.point.get("case") != NOT_TIMED for m in self.served], dtype=bool)
         """The plan ends those others before a warm replica could trip, or lets it cool first."""
         self._any_early = bool(self._early.any())
         self._timed: dict[Hashable, tuple[Reals, Reals]] = {}
