@@ -13,12 +13,13 @@ from commissioning.faults import Injection
 from commissioning.job.approved import Job
 from commissioning.record import Point
 from commissioning.shots import TRIP, Shot
+from commissioning.verdicts import Limits
 from procedures.check import Check, Gap
 from procedures.distance.measuring import is_stated, just_outside, polarised_mhos
 from procedures.distance.points import NO_CLEAR_POINT, Points
 from procedures.methods.timed import NoTrip, TripTime
 from procedures.registry import procedure
-from procedures.shots import deciding_hold_s, fault_shot, masking, sequence_shot, steady
+from procedures.shots import GRACE_S, deciding_hold_s, fault_shot, masking, sequence_shot, steady
 
 ELEMENT = "Voltage memory"
 _WAITING = (1 / 4, 1 / 8, -1 / 4, -1 / 8)
@@ -48,7 +49,7 @@ def _either_side(points: Points, zone: Zone) -> list[Check | Gap]:
     for fault in injections:
         inside = any(own.element == zone.name and own.certain for own in expected.responses(fault))
         rivals = [own for own in job.rivals(points.expected, zone.name, fault) if own.blocks or not zone.start_contact]
-        if inside and not masking(at_once, rivals) and (waiting := _waiting(points, fault)):
+        if inside and not masking(at_once, rivals) and (waiting := _waiting(points, zone, fault)):
             break
     else:
         return []
@@ -70,11 +71,17 @@ def _either_side(points: Points, zone: Zone) -> list[Check | Gap]:
     ]
 
 
-def _waiting(points: Points, fault: Injection) -> Injection | None:
-    """The same voltage, with a current that starts nothing and is not taken for a swing."""
+def _waiting(points: Points, zone: Zone, fault: Injection) -> Injection | None:
+    """The same voltage, with a current that is not taken for a swing. It starts nothing; or else only elements that
+    are too slow to trip before the shot ends."""
+    tolerances, found = points.job.tolerances, []
+    whole = Limits(
+        0, 0, tolerances.timer(points.settings.memory_s).ceiling + tolerances.trip_time(0).ceiling + 2 * GRACE_S
+    )
     for share in _WAITING:
         waiting = Injection("ABC", replace(fault.phasors, amps=tuple(share * amps for amps in fault.phasors.amps)))
-        swinging = any(points.expected.blocked_s(zone, waiting) for zone in points.settings.zones)
-        if not swinging and not points.job.responses(waiting):
-            return waiting
-    return None
+        swinging = any(points.expected.blocked_s(own, waiting) for own in points.settings.zones)
+        started = points.job.responses(waiting)
+        if not swinging and not masking(whole, started) and all(own.element != zone.name for own in started):
+            found.append((len(started), waiting))
+    return min(found, key=lambda own: own[0], default=(0, None))[1]

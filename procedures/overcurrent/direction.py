@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 from commissioning.faults import Fault
 from commissioning.job.approved import Job
@@ -50,6 +50,8 @@ def direction(job: Job, stages: Names | None = None, method: Method = "search") 
                 for side in (-1, 1):
                     yield first_check(_edge(feed, sector, side, multiple, method) for multiple, feed in trials)
                 yield first_check(_behind(feed, sector, multiple) for multiple, feed in trials)
+            if stage.measures == "negative-sequence":
+                yield from islice(_behind_with_v2_reversed(job, stage, sector), 1)
         elif stage.measures == "phase" and job.rating.voltage_v:
             yield from _both_ways(job, stage)
 
@@ -101,6 +103,12 @@ def _behind(feed: Feed, sector: Sector, multiple: float) -> Check | Gap:
         shot, proof = (own.shot(fault, contact=contact) for own in (behind, feed.leading_by(sector.centre_deg)))
         return NoTrip(element=feed.stage.name, point=point, shot=shot, proof=proof).unless_overstressing(feed.job)
     return restraint_check(behind, current_a, time, point, proof=time_check(feed, current_a / feed.stage.pickup_a))
+
+
+def _behind_with_v2_reversed(job: Job, stage: Stage, sector: Sector) -> Iterator[Check]:
+    """A dip between B and C leaves V2 in phase with V1, so it looks the same with those two voltages swapped."""
+    found = (_behind(Feed(job, stage, "BC", shifted=True), sector, multiple) for multiple in _MULTIPLES)
+    return (replace(item, point={**item.point, "case": "V2 opposite V1"}) for item in found if isinstance(item, Check))
 
 
 def _both_ways(job: Job, stage: Stage) -> list[Check | Gap]:

@@ -37,6 +37,8 @@ def _at_check(check: str) -> Callable[[Point], bool]:
     return lambda point: point.get("check") == check and _reaching(point)
 
 
+_PAST_FLATTENING = 1.2
+"""Any nearer, a curve that has gone on falling has hardly left one that is flat."""
 _ON_CURVE = _with("bias_pu")
 _BY_SETTING: dict[str, dict[str, Proof]] = {
     "overcurrent": {
@@ -131,7 +133,7 @@ def _own_proof(adjustment: Adjustment, beside: dict[str, float]) -> Proof | None
         first, beyond_knee = known["slope 1"], _from("bias_pu", beside["start of slope 2"])
         return Proof(first.procedure, lambda point: first.at(point) and beyond_knee(point))
     if setting == FLAT_ABOVE:
-        return Proof("overcurrent.timing", _from("multiple", adjustment.value))
+        return Proof("overcurrent.timing", _from("multiple", _PAST_FLATTENING * adjustment.value))
     if setting.startswith("time at "):
         multiple = float(setting.split()[2])
         return Proof("overcurrent.timing", lambda point: point.get("multiple") == multiple and _reaching(point))

@@ -132,6 +132,16 @@ CASES = {
         ("generator.pickup", "24"),
         ["24 pickup=2.2148"],
     ),
+    "swapped voltages under a directional negative-sequence stage": (
+        at_random("feeder", 768),
+        ("overcurrent.direction", "46"),
+        ["swapped-voltages:BC"],
+    ),
+    "a voltage memory, where every waiting current starts some slow zone": (
+        at_random("line", 927),
+        ("distance.memory", "Voltage memory"),
+        ["Distance memory time=0.17", "Distance memory time=0.03"],
+    ),
     "the sign of a k0 angle of 1.4°": (at_random("schemes", 607), ("distance.margins", "Z2"), ["k0-angle-sign:Z2"]),
     "a power sign, a whole number of steps from the search's end": (
         at_random("generator", 606),
