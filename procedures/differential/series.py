@@ -73,6 +73,9 @@ def _pairing(scheme: Scheme, other: Winding, case: ThroughFault) -> tuple[list[C
     here, there = ({name: rated_a * amps / abs(amps) for name, amps in side.items()} for side in sides)
     sense = next(iter(here.values())) / rated_a
     through, opposed = (scheme.with_neutrals(scaled(added(here, scaled(there, s)), sense)) for s in (1, -1))
+    if not scheme.feed(through):
+        # A neutral input can only be in series too, whatever its ratio. The mismatch may leave its element at rest.
+        through, opposed = ({n: rated_a * a / abs(a) for n, a in own.items() if a} for own in (through, opposed))
     # Judged by the matching that the nameplate needs, so that an approved setting which contradicts it fails.
     needed = replace(expected, settings=replace(expected.settings, ends=expected.needed))
     stable = [share for share in _SHARES_PERCENT if not needed.may_operate(scaled(through, share / 100))]

@@ -142,6 +142,11 @@ CASES = {
         ("distance.memory", "Voltage memory"),
         ["Distance memory time=0.17", "Distance memory time=0.03"],
     ),
+    "a reversed lead, with one source and a neutral of another ratio": (
+        at_random("transformer", 774),
+        ("differential.series", "87T"),
+        ["reversed-phase:C", "second-winding-swapped"],
+    ),
     "the sign of a k0 angle of 1.4°": (at_random("schemes", 607), ("distance.margins", "Z2"), ["k0-angle-sign:Z2"]),
     "a power sign, a whole number of steps from the search's end": (
         at_random("generator", 606),
