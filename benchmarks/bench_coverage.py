@@ -17,7 +17,7 @@ from benchmarks.random_jobs import KINDS, random_job
 
 def jobs(wanted: str, seeds: range, folder: Path) -> Iterator[tuple[str, relayproof.Job]]:
     kind, _, seed = wanted.partition(":")
-    if kind in relayproof.examples() and not seed:
+    if wanted in relayproof.examples():
         relayproof.copy_example(kind, folder / kind)
         if (path := folder / kind / "job.toml").exists():
             yield kind, relayproof.load_job(path)
@@ -40,13 +40,13 @@ def main() -> None:
         for name, job in (found for one in options.which for found in jobs(one, seeds, Path(folder))):
             started = time.perf_counter()
             found = relayproof.measure_coverage(job, diagnose=not options.quick, processes=options.processes)
-            print(f"{name:22}{_counts([found])}; {time.perf_counter() - started:.1f} s", flush=True)
+            print(f"{name:24}{_counts([found])}; {time.perf_counter() - started:.1f} s", flush=True)
             print(*(f"    missed {one.defect}: {one.remedy}\n" for one in found.missed), sep="", end="")
             print(
                 *(f"    unseen {one.defect}: {one.reason}\n" for one in found.unseen if options.unseen), sep="", end=""
             )
             everything.append(found)
-    print(f"{'all':22}{_counts(everything)}")
+    print(f"{'all':24}{_counts(everything)}")
 
 
 def _counts(results: list[relayproof.Coverage]) -> str:

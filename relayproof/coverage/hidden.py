@@ -2,6 +2,9 @@
 
 from commissioning.adjustments.distance import SWING
 from commissioning.coverage import Unseen
+from commissioning.job.approved import Job
+from procedures.distance.measuring import polarised_mhos
+from procedures.distance.points import Points
 from procedures.plan import Plan
 from relayproof.coverage.seeds import Seed
 
@@ -18,6 +21,8 @@ _PROVED_BY = {
 
 
 def explained(plan: Plan, seed: Seed) -> Unseen | None:
+    if seed.adjustment and seed.adjustment.name == "Distance memory time":
+        return _outlasted_memory(plan.job, seed, max(seed.adjustment.value, seed.value or 0))
     procedure = _PROVED_BY.get(seed.adjustment.name if seed.adjustment else seed.defect)
     if (moved := seed.adjustment) and moved.element == SWING and moved.setting.startswith(("inner", "outer")):
         procedure = "swing.boundaries"
@@ -28,3 +33,10 @@ def explained(plan: Plan, seed: Seed) -> Unseen | None:
     if gaps and not any(step.procedure == procedure for step in plan.steps):
         return seed.unseen(f"{procedure} cannot be made: {gaps[0].reason}")
     return None
+
+
+def _outlasted_memory(job: Job, seed: Seed, memory_s: float) -> Unseen | None:
+    points, lasts_s = Points(job), job.tolerances.trip_time(memory_s).ceiling
+    if any(zone.start_contact or points.time(zone).floor <= lasts_s for zone in polarised_mhos(points, "ABC")):
+        return None
+    return seed.unseen("the memory is over before any mho may trip. It would show on a mho's start contact")

@@ -4,7 +4,7 @@ import pytest
 
 import relayproof
 from benchmarks.random_jobs import random_job
-from relayproof.coverage import at_the_limit, barred, slight, symmetry, vt_classes
+from relayproof.coverage import at_the_limit, barred, hidden, slight, symmetry, vt_classes
 from relayproof.coverage.seeds import seeds
 from tests import generators
 from tests.jobs import job, stage, table
@@ -143,3 +143,10 @@ def test_a_replica_that_only_the_jobs_longest_shot_rules_out_is_missed():
     found = explained(own, "thermal-disabled")
     assert found.startswith("missed")
     assert "injection.longest_shot_s" in found
+
+
+@pytest.mark.parametrize(("delay_ms", "is_unseen"), [(900, True), (200, False)])
+def test_a_memory_is_unseen_only_if_it_is_over_before_any_mho_may_trip(delay_ms, is_unseen):
+    own = relayproof.parse_job(random_job(2011).replace("delay_ms = 900", f"delay_ms = {delay_ms}"))
+    (seed,) = (seed for seed in seeds(own) if seed.name == "Distance memory time=0.23")
+    assert (hidden.explained(relayproof.make_plan(own), seed) is not None) == is_unseen
