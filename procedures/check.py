@@ -88,6 +88,8 @@ class Gap:
     """Set only if the terminals themselves are the cause. Coverage excuses a defect for no other gap."""
     rival: str = ""
     """The faster element, if that is the bar."""
+    is_caveat: bool = False
+    """It says what a planned point leaves unproved, and stands for no point of its own."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -153,7 +153,7 @@ class _Draft:
         for item in map(self._if_bearable, procedure.planner(self.job, **(options or {}))):
             if isinstance(item, Check):
                 self._step(procedure, item, item.reason if isinstance(item, Unmakeable) else "")
-            elif item.element in named and item.hidden is None:
+            elif item.element in named and item.hidden is None and not item.is_caveat:
                 raise _unreachable(item)
             else:
                 self.gaps.append((procedure.name, item))

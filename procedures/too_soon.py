@@ -47,4 +47,6 @@ def not_too_soon(job: Job, element: str, trials: Iterable[Trial]) -> NoTrip | No
 def with_its_limit(check: Check | None) -> list[Check | Gap]:
     """So that nobody takes its pass for a timing."""
     reason = "its one point shows only a trip far too soon: an element that is off, or has not started, passes it too"
-    return [check, Gap(check.element, {"case": "its time, and that it trips at all"}, reason)] if check else []
+    if check is None:
+        return []
+    return [check, Gap(check.element, {"case": "its time, and that it trips at all"}, reason, is_caveat=True)]

@@ -210,6 +210,10 @@ def test_three_currents_that_cannot_make_a_through_fault_fall_back_on_the_series
     assert {result.procedure for result in failed} == {"differential.series"}
 
 
+def test_asking_for_its_time_leaves_the_run_incomplete():
+    assert rehearse(*BEHIND_A_FASTER, wanted("overcurrent.timing", stages=["50-2"])).verdict == "incomplete"
+
+
 def test_a_delay_that_is_far_too_short_is_read_from_that_shot():
     (finding,) = rehearse(*BEHIND_A_FASTER, wanted("overcurrent.timing"), defects=["50-2 delay=0.2"]).findings
     assert (finding.element, finding.setting, finding.apparent) == ("50-2", "delay", pytest.approx(0.2, abs=0.03))
